@@ -1,0 +1,1 @@
+"""The flight software. It imports the standard library only, and the wheel build compiles it."""

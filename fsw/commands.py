@@ -1,0 +1,70 @@
+"""What a timeline or an operator can ask for."""
+
+import math
+from dataclasses import dataclass
+
+from fsw.quaternion import Quat
+from fsw.vector import Vec3
+
+
+def unit_name(device: str, index: int) -> str:
+    """The name that people use: they count from 1, and there is only one IMU."""
+    return device if device == "imu" else f"{device}{index + 1}"
+
+
+class Command:
+    """Base of all commands."""
+
+
+@dataclass(frozen=True)
+class Slew(Command):
+    target: Quat
+
+
+@dataclass(frozen=True)
+class Safe(Command):
+    """Give up pointing and damp the body rates."""
+
+
+@dataclass(frozen=True)
+class Resume(Command):
+    """Leave safe mode and point at the last target again."""
+
+
+@dataclass(frozen=True)
+class Restore(Command):
+    """Trust a repaired unit again."""
+
+    device: str
+    index: int
+
+
+@dataclass(frozen=True)
+class Stop(Command):
+    """Bring the gimbals to rest and end the run."""
+
+
+@dataclass(frozen=True)
+class Fault(Command):
+    """A fault for the backend to produce. The executive never shows it to the flight step."""
+
+    device: str  # gimbal, wheel, imu or torquer
+    index: int  # from 0
+    kind: str
+    duration: float = math.inf  # the executive clears the fault when it has passed
+    effectiveness: float = 0.5  # degraded
+    ripple: float = 0.0  # degraded torquer: depth
+    ripple_frequency: float = 0.0  # degraded torquer: rad/s
+    rate: float | None = None  # runaway; None is the full rate against the present command
+    angle: float = 0.0  # encoder_bias
+    gyro_bias: Vec3 = (0.0, 0.0, 0.0)  # imu bias
+    spin_down_time: float = 20.0
+
+
+@dataclass(frozen=True)
+class Clear(Command):
+    """End a unit's injected faults: those of one kind, or all."""
+
+    device: str
+    index: int
+    kind: str = ""

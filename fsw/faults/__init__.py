@@ -1,0 +1,1 @@
+"""Fault management: monitors raise findings, and the mode machine decides."""

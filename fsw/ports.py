@@ -1,0 +1,73 @@
+"""The device port: all that the flight software knows of the world, and all that it can do to it.
+
+Readings and demands are made once and overwritten in place, so a cycle allocates next to nothing.
+A stamp is the loop time at which a device's latest sample arrived. A backend leaves the stamp and
+the values alone when nothing came: that is how the flight software sees silence.
+"""
+
+from typing import Final, Protocol
+
+from fsw.commands import Fault
+from fsw.quaternion import IDENTITY, Quat
+from fsw.vector import ZERO, Vec3
+
+NEVER: Final = -1e9  # the stamp of a device that has not spoken yet
+
+
+class UnitReading:
+    """One CMG. `valid` is false while the drive itself reports a fault."""
+
+    def __init__(self) -> None:
+        self.angle = 0.0  # continuous over turns
+        self.rate = 0.0
+        self.stamp = NEVER
+        self.valid = True
+        self.wheel_momentum = 0.0
+        self.wheel_stamp = NEVER
+        self.wheel_valid = True
+
+
+class Readings:
+    def __init__(self, unit_count: int) -> None:
+        self.time = 0.0  # set by the executive, like `skipped`
+        self.skipped = 0  # slots missed just before this cycle
+        self.attitude: Quat = IDENTITY
+        self.body_rate: Vec3 = ZERO
+        self.imu_stamp = NEVER
+        self.imu_valid = True
+        self.units = [UnitReading() for _ in range(unit_count)]
+
+
+class UnitDemand:
+    def __init__(self) -> None:
+        self.rate = 0.0
+        self.powered = True  # false cuts the gimbal drive; the wheel keeps spinning
+
+
+class Demands:
+    def __init__(self, unit_count: int) -> None:
+        self.units = [UnitDemand() for _ in range(unit_count)]
+        self.torque: Vec3 = ZERO  # for a vehicle with a torquer in place of a cluster
+
+
+class AbortError(Exception):
+    """A backend cannot go on. The message names the device and the cause."""
+
+
+class Devices(Protocol):
+    """A backend: the simulated plant or a testbed. `read` and `write` never block."""
+
+    def read(self, readings: Readings) -> None:
+        """Fill in what has arrived by `readings.time`. May raise AbortError."""
+
+    def write(self, demands: Demands) -> None:
+        """May raise AbortError."""
+
+    def stop(self) -> None:
+        """Stop every gimbal that can still be reached. Never raises."""
+
+    def inject(self, fault: Fault) -> str:
+        """Start a fault. Returns why it is refused, or an empty string."""
+
+    def clear(self, device: str, index: int, kind: str) -> str:
+        """End a unit's fault of this kind, or all of them if `kind` is empty. Answers as above."""

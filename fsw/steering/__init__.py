@@ -1,0 +1,1 @@
+"""Steering laws: from a wanted momentum rate to gimbal rates."""

@@ -1,0 +1,1 @@
+"""The devices: wire formats, drivers and transports."""

@@ -1,0 +1,1 @@
+"""Flight software for spacecraft that turn with control moment gyros."""

@@ -1,0 +1,1 @@
+"""The world: the rigid body, its actuators and sensors, and emulators of real devices."""

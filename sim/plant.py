@@ -1,0 +1,99 @@
+"""A rigid body that carries CMGs."""
+
+import math
+from typing import Final
+
+from fsw.quaternion import Quat, normalized, product, to_body, to_reference
+from fsw.vector import ZERO, Mat3, Vec3, add, add_scaled, inverse, sub, transform
+from sim.cmg import Cmg
+from sim.disturbances import Disturbance
+
+LONGEST_STEP: Final = 0.0101  # longer spans are split, so accuracy does not hang on the loop rate
+
+Slope = tuple[Quat, Vec3]
+
+
+def _stepped(q: Quat, slope: Quat, dt: float) -> Quat:
+    return (q[0] + slope[0] * dt, q[1] + slope[1] * dt, q[2] + slope[2] * dt, q[3] + slope[3] * dt)
+
+
+class Plant:
+    """Integrates the attitude q and the total inertial momentum H by Runge-Kutta:
+
+        w = J^-1 (R(q)^T H - h),    dq/dt = q (0, w) / 2,    dH/dt = R(q) torque
+
+    The gimbals enter through their momentum h alone; their own inertia is left out.
+    """
+
+    def __init__(
+        self,
+        inertia: Mat3,
+        cmgs: list[Cmg],
+        attitude: Quat,
+        rate: Vec3,
+        disturbances: list[Disturbance],
+    ) -> None:
+        self.inertia = inertia
+        self.inverse_inertia = inverse(inertia)
+        self.cmgs = cmgs
+        self.disturbances = disturbances
+        self.time = 0.0
+        self.attitude = attitude
+        self.rate = rate
+        stored = ZERO
+        for cmg in cmgs:
+            stored = add(stored, cmg.momentum_vector())
+        self.cluster_momentum = stored
+        self.inertial_momentum = to_reference(attitude, add(transform(inertia, rate), stored))
+
+    def advance_to(self, time: float) -> None:
+        span = time - self.time
+        if span <= 0.0:
+            return
+        steps = 1 if span <= LONGEST_STEP else math.ceil(span / LONGEST_STEP)
+        for _ in range(steps):
+            self._step(span / steps)
+        self.time = time
+
+    def external_torque(self, time: float, attitude: Quat, rate: Vec3) -> Vec3:
+        total = ZERO
+        for disturbance in self.disturbances:
+            total = add(total, disturbance.torque(time, attitude, rate))
+        return total
+
+    def _step(self, dt: float) -> None:
+        half, time, q, total = 0.5 * dt, self.time, self.attitude, self.inertial_momentum
+        midway = self._advance_cmgs(half)
+        stored = self._advance_cmgs(half)
+        q1, t1 = self._slope(time, q, total, self.cluster_momentum)
+        q2, t2 = self._slope(
+            time + half, _stepped(q, q1, half), add_scaled(total, t1, half), midway
+        )
+        q3, t3 = self._slope(
+            time + half, _stepped(q, q2, half), add_scaled(total, t2, half), midway
+        )
+        q4, t4 = self._slope(time + dt, _stepped(q, q3, dt), add_scaled(total, t3, dt), stored)
+        turn = _stepped(_stepped(q1, q4, 1.0), _stepped(q2, q3, 1.0), 2.0)
+        self.attitude = normalized(_stepped(q, turn, dt / 6.0))
+        torque = add_scaled(add(t1, t4), add(t2, t3), 2.0)
+        self.inertial_momentum = add_scaled(total, torque, dt / 6.0)
+        self.cluster_momentum = stored
+        self.rate = self._rate(self.attitude, self.inertial_momentum, stored)
+        self.time = time + dt
+
+    def _advance_cmgs(self, dt: float) -> Vec3:
+        stored = ZERO
+        for cmg in self.cmgs:
+            cmg.advance(dt)
+            stored = add(stored, cmg.momentum_vector())
+        return stored
+
+    def _rate(self, q: Quat, total: Vec3, stored: Vec3) -> Vec3:
+        return transform(self.inverse_inertia, sub(to_body(q, total), stored))
+
+    def _slope(self, time: float, q: Quat, total: Vec3, stored: Vec3) -> Slope:
+        w = self._rate(q, total, stored)
+        turning = product(q, (0.0, 0.5 * w[0], 0.5 * w[1], 0.5 * w[2]))
+        if not self.disturbances:
+            return turning, ZERO
+        return turning, to_reference(q, self.external_torque(time, q, w))

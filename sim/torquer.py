@@ -1,0 +1,30 @@
+"""The three-axis torquer of Lee, Kim and Kim."""
+
+import math
+
+from fsw.quaternion import Quat
+from fsw.vector import ZERO, Vec3, multiply
+from sim.disturbances import Disturbance
+
+
+class TorquerAxis:
+    """Effectiveness a + b (cos(w t) - 1) / 2: the paper's equation 8."""
+
+    def __init__(self) -> None:
+        self.effectiveness = 1.0
+        self.ripple = 0.0
+        self.ripple_frequency = 0.0
+
+    def share(self, time: float) -> float:
+        swing = math.cos(self.ripple_frequency * time) - 1.0
+        return self.effectiveness + 0.5 * self.ripple * swing
+
+
+class Torquer(Disturbance):
+    def __init__(self) -> None:
+        self.command: Vec3 = ZERO
+        self.axes = [TorquerAxis(), TorquerAxis(), TorquerAxis()]
+
+    def torque(self, time: float, attitude: Quat, rate: Vec3) -> Vec3:
+        x, y, z = self.axes[0], self.axes[1], self.axes[2]
+        return multiply(self.command, (x.share(time), y.share(time), z.share(time)))
