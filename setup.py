@@ -6,8 +6,6 @@ import tempfile
 from pathlib import Path
 
 from setuptools import Extension, setup
-from setuptools._distutils.ccompiler import new_compiler
-from setuptools._distutils.sysconfig import customize_compiler, get_python_inc
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # These talk to the operating system, and gain nothing from compiling.
@@ -15,6 +13,10 @@ INTERPRETED = {"__init__.py", "host.py"}
 
 
 def compiler_works() -> bool:
+    # setuptools provides distutils, so it has to be imported first.
+    from distutils.ccompiler import new_compiler
+    from distutils.sysconfig import customize_compiler, get_python_inc
+
     compiler = new_compiler()
     customize_compiler(compiler)
     with tempfile.TemporaryDirectory() as folder:
