@@ -1,0 +1,1 @@
+"""Reading the files that people write, and explaining what is wrong with them."""

@@ -1,0 +1,116 @@
+"""An attitude to follow over time, from a CSV file as a spreadsheet saves it."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from fsw.quaternion import from_euler
+from precess.inputs.errors import InputError
+from precess.inputs.numbers import has_decimal_comma, may_be_thousands
+from precess.inputs.text import read_text
+
+MAX_BYTES = 32 * 2**20
+
+Row = tuple[float, float, float, float, float]
+
+_QUATERNION = ("t_s", "qw", "qx", "qy", "qz")
+_EULER = ("t_s", "roll_deg", "pitch_deg", "yaw_deg")
+_SEPARATORS = ",;\t| "
+_MAX_TITLE_LINES = 100
+_NORM_TOLERANCE = 0.01  # passes quaternions rounded to two decimals, catches a wrong column
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    separator: str
+    names: list[str]
+    wanted: tuple[str, ...]
+
+
+def read_attitude_table(path: str | PathLike[str]) -> tuple[Row, ...]:
+    """Rows of (t, qw, qx, qy, qz), with rising times and unit quaternions."""
+    path = Path(path)
+    lines = read_text(path, MAX_BYTES).split("\n")
+    try:
+        header = _find_header(lines, path)
+        cells = dict(_wanted_cells(lines, header, path))
+    except csv.Error as error:
+        raise InputError(f"{path}: is not a CSV file: {error}") from error
+    # One cell such as 0,25 settles what the comma in 1,500 means.
+    decimal_comma = any(has_decimal_comma(cell) for row in cells.values() for cell in row)
+    rows: list[Row] = []
+    for line, texts in cells.items():
+        place = f"{path}:{line}"
+        time, *attitude = (
+            _number(text, decimal_comma, f"{place}: {name}")
+            for name, text in zip(header.wanted, texts, strict=True)
+        )
+        if rows and time <= rows[-1][0]:
+            raise InputError(f"{place}: t_s: must rise, but {time:g} follows {rows[-1][0]:g}")
+        rows.append((time, *_unit_quaternion(attitude, place)))
+    if len(rows) < 2:
+        raise InputError(f"{path}: needs at least two rows under the header")
+    return tuple(rows)
+
+
+def _find_header(lines: list[str], path: Path) -> _Header:
+    for number, line in enumerate(lines[:_MAX_TITLE_LINES], start=1):
+        for separator in _SEPARATORS:
+            cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
+            names = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
+            for wanted in (_QUATERNION, _EULER):
+                if not set(wanted) <= set(names):
+                    continue
+                if repeated := [name for name in wanted if names.count(name) > 1]:
+                    raise InputError(f"{path}:{number}: two columns are named {repeated[0]}")
+                return _Header(number, separator, names, wanted)
+    raise InputError(
+        f"{path}: no header found; one line must name the columns "
+        f"{', '.join(_QUATERNION)} or {', '.join(_EULER)}"
+    )
+
+
+def _wanted_cells(lines: list[str], header: _Header, path: Path) -> Iterator[tuple[int, list[str]]]:
+    body = io.StringIO("\n".join(line.strip(" ") for line in lines[header.line :]))
+    reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
+    positions = [header.names.index(name) for name in header.wanted]
+    for row in reader:
+        line = header.line + reader.line_num
+        cells = [cell.strip().replace("\u2212", "-") for cell in row]
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        if any(cells[len(header.names) :]) or len(cells) <= max(positions):
+            raise InputError(
+                f"{path}:{line}: has {len(cells)} cells, but the header has {len(header.names)}. "
+                "With decimal commas, separate the cells by semicolons"
+            )
+        yield line, [cells[position] for position in positions]
+
+
+def _number(text: str, decimal_comma: bool, place: str) -> float:
+    if decimal_comma and "." in text:
+        raise InputError(f"{place}: '{text}' has a point, but other cells have decimal commas")
+    if may_be_thousands(text) and not decimal_comma:
+        raise InputError(f"{place}: '{text}' is ambiguous; use a decimal point and no grouping")
+    plain = text.replace(",", ".")
+    if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+        raise InputError(f"{place}: must be a finite number, but is {text[:40]!r}")
+    return float(plain)
+
+
+def _unit_quaternion(attitude: list[float], place: str) -> tuple[float, float, float, float]:
+    if len(attitude) == 3:
+        roll, pitch, yaw = map(math.radians, attitude)
+        return from_euler((roll, pitch, yaw))
+    norm = math.hypot(*attitude)
+    if abs(norm - 1) > _NORM_TOLERANCE:
+        raise InputError(f"{place}: the quaternion must have length 1, but has {norm:.4g}")
+    w, x, y, z = attitude
+    return w / norm, x / norm, y / norm, z / norm
