@@ -1,0 +1,106 @@
+"""What a run calls to write its log."""
+
+import itertools
+import os
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from fsw.events import Event
+from precess import __version__
+from precess.inputs.errors import InputError
+from precess.log import layout
+from precess.log.recorder import Loss, Recorder
+from precess.log.recorder_process import RecorderProcess
+
+
+class LogWriter:
+    """Once it is open, nothing here raises because of the disk: `close` says what was lost.
+
+    With `realtime`, nothing waits for the disk either.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        scenario: Mapping[str, Any],
+        columns: Sequence[str],
+        about: Mapping[str, Any],
+        realtime: bool,
+    ) -> None:
+        self.path = Path(path)
+        header = {
+            "format": str(layout.VERSION),
+            "precess": __version__,
+            "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+            "scenario": layout.to_json(scenario),
+            "about": layout.to_json(about),
+        }
+        recorder = RecorderProcess if realtime else Recorder
+        self._recorder = recorder(_open_for_writing(self.path), list(columns), header)
+        self._cycles = 0
+        self._loss: Loss | None = None
+
+    def record(self, time: float, packed: bytes) -> None:
+        """One cycle: a little-endian float64 for each column."""
+        self._recorder.add(layout.message_record(layout.CYCLES, self._cycles, time, packed))
+        self._cycles += 1
+
+    def event(self, event: Event) -> None:
+        values = layout.encode_event(event)
+        self._recorder.add(layout.message_record(layout.EVENTS, self._cycles, event.time, values))
+
+    def command(self, cycle: int, time: float, command: dict[str, Any]) -> None:
+        """A command in the timeline's grammar; `cycle` counts the records before its own."""
+        values = layout.encode_command(layout.RecordedCommand(cycle, time, command))
+        self._recorder.add(layout.message_record(layout.COMMANDS, cycle, time, values))
+
+    def close(self, summary: Mapping[str, Any]) -> Loss:
+        """Finish the file with the run's result. A second call changes nothing."""
+        if self._loss is None:
+            self._loss = self._recorder.close(layout.to_json(summary), self._cycles, 0)
+        return self._loss
+
+
+def new_log_path(name: str, folder: Path = Path("runs")) -> Path:
+    """Claim a file that no other run has, even one started in the same second."""
+    safe_name = re.sub(r"[^\w-]+", "-", name).strip("-")[:50] or "run"
+    stem = f"{safe_name}-{datetime.now():%Y%m%d-%H%M%S}"
+    attempts = itertools.count(2)
+    path = folder / f"{stem}.mcap"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        while not _claim(path):
+            path = folder / f"{stem}-{next(attempts)}.mcap"
+    except OSError as error:
+        raise _unwritable(path, error) from error
+    return path
+
+
+def _claim(path: Path) -> bool:
+    try:
+        path.touch(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
+
+
+def _open_for_writing(path: Path) -> int:
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                if not layout.MAGIC.startswith(file.read(len(layout.MAGIC))):
+                    raise InputError(f"{path}: exists and is not a log; choose another name")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{path}: cannot write the log: {error.strerror}. "
+        "Choose another place with --log FILE, or fly with --no-log"
+    )

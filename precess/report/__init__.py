@@ -1,0 +1,1 @@
+"""Pages and files that show results to people and to CI servers."""
