@@ -1,0 +1,1 @@
+"""Choosing a cluster and its gains before flight."""

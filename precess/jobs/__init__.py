@@ -1,0 +1,1 @@
+"""Long jobs: many independent tasks, run in parallel and never run twice."""
