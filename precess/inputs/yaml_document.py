@@ -29,6 +29,7 @@ _STANDARD_TAGS = {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
 _MERGE_KEY = "<<"
+_TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels"
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,13 @@ class Document:
 def parse_yaml(text: str, source: str) -> Document:
     """Parse one YAML document; `source` names it in messages."""
     text = text.replace("\u00a0", " ")  # pasted from a web page, it looks like indentation
+    if control := yaml.reader.Reader.NON_PRINTABLE.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{source}:{line}: holds a control character, {control[0]!r}; delete it")
     try:
         return _Builder(text, source).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(_explain_syntax(error, text, source)) from error
-    except (yaml.YAMLError, UnicodeError) as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        raise InputError(f"{source}:{line}: holds a control character; delete it") from error
 
 
 def _explain_syntax(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
@@ -55,6 +56,8 @@ def _explain_syntax(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     line = lines[number - 1]
     if re.match(r" *\t", line):
         return f"{source}:{number}: is indented with a tab; YAML needs spaces"
+    if "nesting depth" in str(error.problem):  # the scanner looks ahead and may get there first
+        return f"{source}:{number}: {_TOO_DEEP}"
     context = ""
     if error.context and error.context_mark:
         context = f" ({error.context} from line {error.context_mark.line + 1})"
@@ -134,7 +137,7 @@ class _Builder:
         self._values += values
         self._deepest = max(self._deepest, depth)
         if depth > MAX_DEPTH:
-            raise self._error(event, f"nesting is deeper than the limit of {MAX_DEPTH} levels")
+            raise self._error(event, _TOO_DEEP)
         if self._values > MAX_VALUES:
             raise self._error(
                 event, f"holds more than the limit of {MAX_VALUES:,} values, aliases expanded"
