@@ -1,0 +1,41 @@
+"""PID with feed-forward and feedback linearisation."""
+
+from typing import Final
+
+from fsw.control.law import attitude_error
+from fsw.control.pd import Pd
+from fsw.guidance.reference import Reference
+from fsw.quaternion import to_body, vector_part
+from fsw.state import State
+from fsw.vector import ZERO, Vec3, add, add_scaled, dot, multiply, norm, sub, transform
+
+SATURATED: Final = 0.1  # the share of the torque that must go undelivered
+
+
+class Pid:
+    """torque = -Kp e - Kd (w - w_ref) - Ki int(e) + J dw_ref/dt + w x (J w + h)
+
+    Meschini et al., equation 37. The integral rests while it would push a saturated actuator.
+    """
+
+    def __init__(self, kp: Vec3, kd: Vec3, ki: Vec3, anti_windup: bool) -> None:
+        self._feedback = Pd(kp, kd)
+        self._ki = ki
+        self._anti_windup = anti_windup
+        self._integral: Vec3 = ZERO
+        self._wanted: Vec3 = ZERO
+
+    def torque(self, state: State, reference: Reference) -> Vec3:
+        error = attitude_error(state, reference)
+        growth = multiply(self._ki, vector_part(error))
+        unmet = sub(self._wanted, state.commanded_torque())
+        winding_up = norm(unmet) > SATURATED * norm(self._wanted) and dot(growth, unmet) < 0.0
+        if not (self._anti_windup and winding_up):
+            self._integral = add_scaled(self._integral, growth, state.dt)
+        inertial = transform(state.inertia, to_body(error, reference.acceleration))
+        feedback = sub(self._feedback.torque(state, reference), self._integral)
+        self._wanted = add(feedback, add(inertial, state.gyroscopic_torque()))
+        return self._wanted
+
+    def disturbance(self) -> Vec3:
+        return self._integral

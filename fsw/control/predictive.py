@@ -1,0 +1,61 @@
+"""The default control law."""
+
+from fsw.control.law import attitude_error, rate_error
+from fsw.guidance.reference import Reference
+from fsw.quaternion import to_body, vector_part
+from fsw.state import State
+from fsw.tuning import Tuning, knob
+from fsw.vector import ZERO, Vec3, add, add_scaled, scale, sub, transform
+
+
+class Predictive:
+    """PD on the state one servo lag ahead, with feed-forward and a disturbance observer.
+
+    With a first-order lag T, the state x + T dx/dt answers the command at once. Both poles of its
+    error lie at the bandwidth p:
+
+        a = a_ref - p² (e + T w_e) - 2 p (w_e + T a_e),    torque = J a + w x (J w + h) - d
+
+    The observer compares the gyro with the torque that the servo model says was delivered, so
+    saturation cannot wind it up.
+    """
+
+    def __init__(self, tuning: Tuning) -> None:
+        self._lag = tuning.lag
+        self._bandwidth = tuning.bandwidth
+        self._observer = knob("observer", 1.5) * tuning.bandwidth
+        self._time = -1.0
+        self._rate: Vec3 = ZERO
+        self._modelled: Vec3 = ZERO
+        self._unexplained: Vec3 = ZERO  # d, as an acceleration
+        self._disturbance: Vec3 = ZERO
+
+    def torque(self, state: State, reference: Reference) -> Vec3:
+        gyroscopic = state.gyroscopic_torque()
+        modelled = transform(state.inverse_inertia, sub(state.delivered_torque(), gyroscopic))
+        self._observe(state, modelled)
+        error = attitude_error(state, reference)
+        feed_forward = to_body(error, reference.acceleration)
+        slip = rate_error(state, reference, error)
+        surge = sub(add(modelled, self._unexplained), feed_forward)
+        angle_ahead = add_scaled(scale(vector_part(error), 2.0), slip, self._lag)
+        rate_ahead = add_scaled(slip, surge, self._lag)
+        p = self._bandwidth
+        wanted = add_scaled(add_scaled(feed_forward, angle_ahead, -p * p), rate_ahead, -2.0 * p)
+        self._disturbance = transform(state.inertia, self._unexplained)
+        return sub(add(transform(state.inertia, wanted), gyroscopic), self._disturbance)
+
+    def disturbance(self) -> Vec3:
+        return self._disturbance
+
+    def _observe(self, state: State, modelled: Vec3) -> None:
+        dt, gain = state.time - self._time, self._observer
+        if dt * gain > 0.5 or self._time < 0.0:  # first use, or another law has flown meanwhile
+            self._rate = state.rate
+        else:
+            mean = add_scaled(self._unexplained, add(modelled, self._modelled), 0.5)
+            predicted = add_scaled(self._rate, mean, dt)
+            miss = sub(state.rate, predicted)
+            self._rate = add_scaled(predicted, miss, 2.0 * gain * dt)
+            self._unexplained = add_scaled(self._unexplained, miss, gain * gain * dt)
+        self._time, self._modelled = state.time, modelled

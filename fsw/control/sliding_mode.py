@@ -1,0 +1,109 @@
+"""Sliding-mode control with an iterative learning estimate of fault and disturbance."""
+
+import math
+from dataclasses import dataclass
+from typing import Final
+
+from fsw.control.law import attitude_error
+from fsw.guidance.reference import Reference
+from fsw.quaternion import Quat, to_body, vector_part
+from fsw.state import State
+from fsw.vector import (
+    ZERO,
+    Vec3,
+    add,
+    add_scaled,
+    clip_axes,
+    cross,
+    multiply,
+    norm,
+    scale,
+    sub,
+    transform,
+)
+
+BRAKING_SHARE: Final = 0.3  # of the torque limit; the rest is for the profile and for faults
+
+
+@dataclass(frozen=True)
+class SlidingGains:
+    k: float
+    boundary_layer: float
+    l1: float
+    l2: float
+    interval_cycles: int
+    max_torque: float  # what saturation handling may count on; infinite turns it off
+
+
+class SlidingMode:
+    """Lee, Kim and Kim, equations 18 to 23:
+
+        w_d = w_ref - 2 K sat(s / boundary),    e = w - w_d
+        F = L1 de/dt(t - interval) + L2 e
+        torque = J (dw_d/dt - F) + w x (J w + h)
+
+    Here s is the error quaternion's vector part, since the paper's surface is singular at 180°.
+    Against saturation, the approach is kept slow enough to brake from, and the part of e that
+    undelivered torque explains is kept out of F.
+    """
+
+    def __init__(self, gains: SlidingGains) -> None:
+        self._gains = gains
+        self._slopes: list[Vec3] = [ZERO] * gains.interval_cycles
+        self._cycle = 0
+        self._last_error: Vec3 = ZERO
+        self._explained: Vec3 = ZERO
+        self._wanted: Vec3 = ZERO
+        self._estimate: Vec3 = ZERO
+
+    def torque(self, state: State, reference: Reference) -> Vec3:
+        error = attitude_error(state, reference)
+        reference_rate = to_body(error, reference.rate)
+        relative = sub(state.rate, reference_rate)
+        approach, approach_change = self._approach(state, error, relative)
+        feed_forward = sub(to_body(error, reference.acceleration), cross(relative, reference_rate))
+        self._explain(state)
+        fault = self._learn(sub(add(relative, approach), self._explained), state.dt)
+        feedback = add_scaled(add(approach_change, fault), self._explained, self._gains.l2)
+        self._estimate = transform(state.inertia, fault)
+        inertial = transform(state.inertia, sub(feed_forward, feedback))
+        self._wanted = add(inertial, state.gyroscopic_torque())
+        return self._wanted
+
+    def disturbance(self) -> Vec3:
+        return self._estimate
+
+    def _approach(self, state: State, error: Quat, relative: Vec3) -> tuple[Vec3, Vec3]:
+        """2 K sat(s / boundary), and its time derivative."""
+        layer, surface = self._gains.boundary_layer, vector_part(error)
+        gain = 2.0 * self._gains.k / layer
+        motion = scale(add_scaled(cross(surface, relative), relative, error[0]), 0.5)
+        inside = (
+            1.0 if abs(surface[0]) < layer else 0.0,
+            1.0 if abs(surface[1]) < layer else 0.0,
+            1.0 if abs(surface[2]) < layer else 0.0,
+        )
+        rate, change = scale(clip_axes(surface, layer), gain), scale(multiply(motion, inside), gain)
+        size, speed = norm(surface), norm(rate)
+        if size > 0.0:
+            inertia = norm(transform(state.inertia, surface)) / size
+            stoppable = math.sqrt(4.0 * size * BRAKING_SHARE * self._gains.max_torque / inertia)
+            if speed > stoppable:
+                return scale(rate, stoppable / speed), scale(change, 0.5 * stoppable / speed)
+        return rate, change
+
+    def _explain(self, state: State) -> None:
+        if math.isinf(self._gains.max_torque):
+            return
+        excess = transform(state.inverse_inertia, sub(state.delivered_torque(), self._wanted))
+        growth = add_scaled(excess, self._explained, -self._gains.l2)
+        self._explained = add_scaled(self._explained, growth, state.dt)
+
+    def _learn(self, error: Vec3, dt: float) -> Vec3:
+        slot = self._cycle % len(self._slopes)
+        earlier = self._slopes[slot]
+        if self._cycle > 0 and dt > 0.0:
+            self._slopes[slot] = scale(sub(error, self._last_error), 1.0 / dt)
+        self._cycle += 1
+        self._last_error = error
+        return add_scaled(scale(earlier, self._gains.l1), error, self._gains.l2)

@@ -1,0 +1,112 @@
+"""One loop for every backend and either clock."""
+
+import math
+from typing import Protocol
+
+from fsw.clock import Clock
+from fsw.commands import Clear, Command, Fault, unit_name
+from fsw.events import Event
+from fsw.flight import Flight
+from fsw.ports import Devices, Readings
+
+
+class Request:
+    """A command on its way, and afterwards what became of it."""
+
+    def __init__(self, command: Command, wording: object, due: float = 0.0) -> None:
+        self.command = command
+        self.wording = wording  # as the sender put it, for the log; None if nobody sent it
+        self.due = due
+        self.cycle = -1  # in which it was dealt with
+        self.refusal = ""
+
+
+class Listener(Protocol):
+    """Called within the cycle, so it must not block."""
+
+    def handled(self, request: Request, time: float) -> None: ...
+
+    def happened(self, event: Event) -> None: ...
+
+
+class Observer(Protocol):
+    def observe(self) -> None:
+        """Called in every cycle, once the demands are out."""
+
+
+class Executive:
+    def __init__(
+        self, flight: Flight, devices: Devices, clock: Clock, rate_hz: float, listener: Listener
+    ) -> None:
+        self.flight = flight
+        self.devices = devices
+        self.clock = clock
+        self.readings = Readings(len(flight.demands.units))
+        self.observers: list[Observer] = []
+        self.cycles = 0  # that have run
+        self.slot = -1  # of the latest cycle: ahead of the count by the slots skipped
+        self._rate_hz = rate_hz
+        self._listener = listener
+        self._requests: list[Request] = []  # the next one last
+        self._next_due = math.inf
+
+    def submit(self, request: Request) -> None:
+        """Requests are dealt with in order of time, and those due together as they came."""
+        place = len(self._requests)
+        while place > 0 and self._requests[place - 1].due <= request.due:
+            place -= 1
+        self._requests.insert(place, request)
+        self._next_due = self._requests[-1].due
+
+    def run_to(self, slot: int) -> None:
+        """Run cycles until this slot is done, or until a stop has been commanded."""
+        while self.slot < slot and not self.flight.modes.stopping:
+            self.cycle()
+
+    def cycle(self) -> None:
+        readings, flight = self.readings, self.flight
+        slot = self.clock.wait()
+        readings.skipped = slot - self.slot - 1
+        readings.time = slot / self._rate_hz
+        self.slot = slot
+        self.devices.read(readings)
+        while self._next_due <= readings.time + 1e-9:
+            self._handle_next()
+        self.devices.write(flight.step(readings))
+        while flight.events:
+            self._listener.happened(flight.events.pop(0))
+        for observer in self.observers:
+            observer.observe()
+        self.cycles += 1
+        self.clock.finish()
+
+    def _handle_next(self) -> None:
+        request = self._requests.pop()
+        self._next_due = self._requests[-1].due if self._requests else math.inf
+        command = request.command
+        if isinstance(command, Fault):
+            request.refusal = self._inject(command)
+        elif isinstance(command, Clear):
+            request.refusal = self._clear(command)
+        else:
+            request.refusal = self.flight.obey(command)
+        request.cycle = self.cycles
+        if request.wording is not None:
+            self._listener.handled(request, self.readings.time)
+
+    def _inject(self, fault: Fault) -> str:
+        refusal, time = self.devices.inject(fault), self.readings.time
+        if not refusal:
+            who = unit_name(fault.device, fault.index)
+            self._listener.happened(Event(time, "injected", fault.kind, who))
+            if not math.isinf(fault.duration):
+                ending = Clear(fault.device, fault.index, fault.kind)
+                self.submit(Request(ending, None, time + fault.duration))
+        return refusal
+
+    def _clear(self, clear: Clear) -> str:
+        refusal = self.devices.clear(clear.device, clear.index, clear.kind)
+        if not refusal:
+            who = unit_name(clear.device, clear.index)
+            self._listener.happened(Event(self.readings.time, "cleared", clear.kind, who))
+        return refusal

@@ -1,0 +1,32 @@
+"""The mode machine."""
+
+from typing import Final
+
+STANDBY: Final = "standby"  # gimbals at rest: before the first good readings, and when stopping
+ACTIVE: Final = "active"
+DEGRADED: Final = "degraded"  # still pointing, with something lost
+SAFE: Final = "safe"  # pointing given up, body rates damped; only an operator leaves it
+
+MODES: Final = (STANDBY, ACTIVE, DEGRADED, SAFE)  # a log stores the position in this list
+
+
+class ModeMachine:
+    def __init__(self) -> None:
+        self.mode = STANDBY
+        self.stopping = False
+        self.safe_reason = ""  # latched until `resume`
+
+    def go_safe(self, reason: str) -> None:
+        self.safe_reason = self.safe_reason or reason
+
+    def resume(self) -> None:
+        self.safe_reason = ""
+
+    def decide(self, ready: bool, impaired: bool) -> str:
+        if self.stopping or not ready:
+            self.mode = STANDBY
+        elif self.safe_reason:
+            self.mode = SAFE
+        else:
+            self.mode = DEGRADED if impaired else ACTIVE
+        return self.mode

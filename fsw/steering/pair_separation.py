@@ -1,0 +1,61 @@
+"""Meschini, Curti and Anania's PA1 and PA2."""
+
+import math
+
+from fsw.cluster import Cluster, Unit
+from fsw.geometry import Mount
+from fsw.steering.robust_inverse import Damping, RobustInverse
+from fsw.vector import Vec3, cross, dot, norm
+
+
+def find_pairs(mounts: list[Mount]) -> list[tuple[int, int]]:
+    """Units whose gimbal axes are parallel, two by two."""
+    pairs: list[tuple[int, int]] = []
+    taken: set[int] = set()
+    for first in range(len(mounts)):
+        for second in range(first + 1, len(mounts)):
+            parallel = norm(cross(mounts[first].gimbal_axis, mounts[second].gimbal_axis)) < 1e-3
+            if parallel and first not in taken and second not in taken:
+                pairs.append((first, second))
+                taken.update((first, second))
+    return pairs
+
+
+class PairSeparation:
+    """GSR without the second unit of any pair whose wheels point the same way (PA1).
+
+    PA2 then shares the first unit's rate out as 3/2 and -1/2, which parts them twice as fast with
+    the same torque. The paper's tables 1 and 2.
+    """
+
+    def __init__(
+        self, damping: Damping, pairs: list[tuple[int, int]], threshold: float, counter_turn: bool
+    ) -> None:
+        self._inverse = RobustInverse(damping)
+        self._pairs = pairs
+        self._cosine = math.cos(threshold)
+        self._counter_turn = counter_turn
+
+    def steer(self, cluster: Cluster, wanted: Vec3, time: float) -> None:
+        aligned = [
+            (cluster.units[first], cluster.units[second])
+            for first, second in self._pairs
+            if self._aligned(cluster.units[first], cluster.units[second])
+        ]
+        weights = [second.weight for _, second in aligned]
+        for _, second in aligned:
+            second.weight = 0.0
+        self._inverse.steer(cluster, wanted, time)
+        for (first, second), weight in zip(aligned, weights):  # noqa: B905
+            second.weight = weight
+            if self._counter_turn:
+                # The ratio is -1 where the two gimbal axes point opposite ways.
+                ratio = dot(first.column, second.column) / dot(second.column, second.column)
+                second.wanted_rate = -0.5 * first.wanted_rate * ratio
+                first.wanted_rate *= 1.5
+
+    def _aligned(self, first: Unit, second: Unit) -> bool:
+        if first.weight == 0.0 or second.weight == 0.0:
+            return False
+        lengths = abs(first.spin * second.spin)
+        return dot(first.direction, second.direction) > self._cosine * lengths

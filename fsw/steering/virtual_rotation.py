@@ -1,0 +1,43 @@
+"""Heiberg's virtual rotation."""
+
+from typing import Final
+
+from fsw.cluster import Cluster, Unit
+from fsw.steering.robust_inverse import Damping
+from fsw.vector import ZERO_MATRIX, Mat3, Vec3, add_outer, determinant, dot
+
+MOST_ROTATIONS: Final = 20
+
+
+class VirtualRotation:
+    """The pseudo-inverse of a Jacobian in which every second gimbal is taken to be turned a little.
+
+    The turn grows in steps until det(A A^T) reaches the threshold. Meschini et al., section 4.
+    """
+
+    def __init__(self, rotation: float, threshold: float) -> None:
+        self._rotation = rotation
+        self._threshold = threshold
+        self._undamped = Damping()
+
+    def steer(self, cluster: Cluster, wanted: Vec3, time: float) -> None:
+        turn, gram = 0.0, _gram(cluster, 0.0)
+        for steps in range(1, MOST_ROTATIONS + 1):
+            if determinant(gram) >= self._threshold:
+                break
+            turn = steps * self._rotation
+            gram = _gram(cluster, turn)
+        multiplier = self._undamped.solve(gram, 0.0, wanted, time)
+        for unit in cluster.units:
+            unit.wanted_rate = unit.weight * dot(_column(unit, turn), multiplier)
+
+
+def _column(unit: Unit, turn: float) -> Vec3:
+    return unit.column_at(unit.servo.angle + turn) if unit.index % 2 else unit.column
+
+
+def _gram(cluster: Cluster, turn: float) -> Mat3:
+    total = ZERO_MATRIX
+    for unit in cluster.units:
+        total = add_outer(total, _column(unit, turn), unit.weight)
+    return total
