@@ -13,11 +13,13 @@ from mcap.opcode import Opcode
 from numpy.typing import NDArray
 
 from fsw.events import Event
+from fsw.faults.modes import MODES
 from precess.inputs.errors import InputError
 from precess.log import layout
 from precess.log.mcap_scan import DECODING_ERRORS, McapScan, body_of
 
 _BLOCK_CYCLES = 8192
+_MODE_NAMES = {float(position): name for position, name in enumerate(MODES)}
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,14 @@ class Log:
     def __contains__(self, column: str) -> bool:
         return column in self.columns
 
+    @property
+    def unit_count(self) -> int:
+        """The number of CMGs: zero for a vehicle with a torquer."""
+        return sum(f"gimbal{n}_rad" in self.columns for n in range(1, len(self.columns)))
+
+    def warnings(self) -> list[str]:
+        return [f"warning: {self.path}: {loss}" for loss in self.missing]
+
 
 @dataclass(frozen=True)
 class Block:
@@ -68,6 +78,11 @@ class Block:
 
     first_cycle: int
     values: NDArray[np.float64]
+
+
+def mode_name(value: float) -> str:
+    """The word for a value of the `mode` column."""
+    return _MODE_NAMES.get(value) or f"{value:g}"
 
 
 def read_log(path: str | PathLike[str]) -> Log:

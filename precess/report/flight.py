@@ -1,0 +1,124 @@
+"""The report of one flight, or of several side by side."""
+
+from collections.abc import Iterable
+from os import PathLike
+
+import yaml
+
+from precess.inputs.errors import InputError
+from precess.log.reader import Log
+from precess.report import fault_stories, headline, overlay, run_charts, timeline
+from precess.report.chart import Chart
+from precess.report.page import Page
+from precess.report.run import Run
+
+_MAX_LISTING = 20_000  # characters; an attitude table can run to millions
+_MAX_LOSSES_SHOWN = 10
+
+
+def write_report(
+    log_paths: str | PathLike[str] | Iterable[str | PathLike[str]], out: str | PathLike[str]
+) -> list[Log]:
+    """Write one offline HTML page. Returns the logs without their values, for `Log.missing`."""
+    paths = [log_paths] if isinstance(log_paths, str | PathLike) else list(log_paths)
+    if not paths:
+        raise InputError("a report needs at least one log")
+    runs = [Run(path) for path in paths]
+    page = _flight_page(runs[0]) if len(runs) == 1 else _comparison_page(overlay.named(runs))
+    page.write(out, sources=paths)
+    return [run.log for run in runs]
+
+
+def _flight_page(run: Run) -> Page:
+    page = Page(run.name, headline.circumstances(run))
+    page.verdict(*headline.verdict(run))
+    _own_up_to_losses(page, run, "Incomplete log")
+    if run.log.cycles:
+        page.facts(headline.facts(run))
+        page.figure(timeline.timeline(run), "Timeline", "drag on any chart to zoom all", link=True)
+    if stories := fault_stories.fault_stories(timeline.notable(run.log.events)):
+        page.table(fault_stories.HEADER, [story.row() for story in stories])
+    if run.log.cycles:
+        _section(page, "", run_charts.attitude(run))
+        _section(page, "Actuators", run_charts.actuators(run))
+        _section(page, "Disturbances and estimates", run_charts.estimates(run))
+        _timing(page, run)
+    _record(page, run)
+    return page
+
+
+def _comparison_page(runs: dict[str, Run]) -> Page:
+    page = Page(f"{len(runs)} runs compared", " · ".join(runs))
+    facts = {name: headline.facts(run) for name, run in runs.items()}
+    titles = max((list(figures) for figures in facts.values()), key=len)
+    rows = []
+    for name, run in runs.items():
+        _own_up_to_losses(page, run, f"Incomplete log: {name}")
+        figures = [facts[name].get(title, "") for title in titles]
+        rows.append([name, headline.laws(run), headline.verdict(run)[1], *figures])
+    page.table(["Run", "Laws", "Verdict", *titles], rows)
+    _section(page, "", overlay.charts(runs))
+    faults = [
+        (name, *story.row())
+        for name, run in runs.items()
+        for story in fault_stories.fault_stories(timeline.notable(run.log.events))
+    ]
+    if faults:
+        page.heading("Faults")
+        page.table(["Run", *fault_stories.HEADER], faults)
+    page.heading("Scenarios")
+    for name, run in runs.items():
+        page.listing(name, _scenario_text(run))
+    return page
+
+
+def _own_up_to_losses(page: Page, run: Run, title: str) -> None:
+    if missing := run.log.missing:
+        more = ["and more"] * (len(missing) > _MAX_LOSSES_SHOWN)
+        page.verdict(None, title, "; ".join(missing[:_MAX_LOSSES_SHOWN] + more))
+
+
+def _section(page: Page, heading: str, charts: Iterable[Chart]) -> None:
+    charts = list(charts)
+    if heading and charts:
+        page.heading(heading)
+    for position, chart in enumerate(charts):
+        has_partner = position % 2 == 1 or position + 1 < len(charts)
+        page.figure(chart.figure(), chart.title, chart.note, half=has_partner, link=True)
+
+
+def _timing(page: Page, run: Run) -> None:
+    page.heading("Cycle timing")
+    if not run.log.about.get("realtime"):
+        page.paragraph("Flown on simulated time, where no cycle is late or skipped.")
+    elif facts := headline.timing_facts(run):
+        page.facts(facts)
+    _section(page, "", run_charts.timing(run))
+
+
+def _record(page: Page, run: Run) -> None:
+    if checks := run.figure("checks"):
+        page.heading("Expectations")
+        rows = [(c["name"], "met" if c["passed"] else "NOT MET", c["detail"]) for c in checks]
+        page.table(["Expectation", "Outcome", "Detail"], rows)
+    if events := timeline.notable(run.log.events):
+        page.heading("Events")
+        if len(events) < len(run.log.events):
+            page.paragraph(f"{len(events):,} of {len(run.log.events):,}; the log has them all.")
+        page.table(
+            ["Time", "Kind", "Unit", "Name", "Message"],
+            [(f"{e.time:.2f} s", e.kind, e.unit, e.name, e.message) for e in events],
+        )
+    page.listing("The scenario as flown", _scenario_text(run))
+    if any(curve.thinned for curve in run.curves.values()):
+        page.paragraph(
+            "The charts show the highest and lowest sample of each slice of time, so no peak is "
+            f"lost. precess export {run.log.path.name} --csv FILE gives every cycle."
+        )
+
+
+def _scenario_text(run: Run) -> str:
+    text = yaml.safe_dump(
+        run.log.scenario, sort_keys=False, default_flow_style=None, allow_unicode=True
+    )
+    return text if len(text) <= _MAX_LISTING else text[:_MAX_LISTING] + "\n# the rest is in the log"

@@ -1,0 +1,76 @@
+"""A run in a few words and figures."""
+
+from precess.report.run import Run
+
+_BACKENDS = {"simulation": "Simulation", "emulated": "Emulated rig", "hardware": "Hardware"}
+_UNKNOWN = "–"
+
+
+def verdict(run: Run) -> tuple[bool | None, str, str]:
+    """Whether it passed, a word for that, and the reason."""
+    if run.log.summary is None:
+        return None, "No verdict", "The log ends before the run's result."
+    if aborted := run.figure("aborted"):
+        return False, "Aborted", str(aborted)
+    checks = run.figure("checks") or []
+    if not run.figure("passed"):
+        return False, "Failed", "; ".join(c["detail"] for c in checks if not c["passed"])
+    if not run.log.cycles:
+        return None, "Not flown", "The log holds no cycles."
+    if not checks:
+        return True, "Completed", "The scenario states no expectations."
+    return True, "Passed", "; ".join(check["detail"] for check in checks)
+
+
+def circumstances(run: Run) -> str:
+    about = run.log.about
+    backend = _BACKENDS.get(about.get("backend", ""), "Run")
+    clock = "in real time" if about.get("realtime") else "on simulated time"
+    build = "compiled" if about.get("compiled") else "interpreted"
+    parts = [
+        f"{backend} {clock}",
+        f"{run.log.cycles:,} cycles at {run.setting('rate_hz') or 0:g} Hz",
+        laws(run),
+        run.log.started.replace("T", " "),
+        f"precess {run.log.precess_version}, {build}",
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def laws(run: Run) -> str:
+    keys = ["guidance.kind", "control.law", *["steering.law"] * bool(run.units)]
+    return ", ".join(f"{run.setting(k)} {k.partition('.')[0]}" for k in keys if run.setting(k))
+
+
+def facts(run: Run) -> dict[str, str]:
+    curves, settling = run.curves, run.figure("settling_time_s")
+    never = _UNKNOWN if run.log.summary is None else "not settled"
+    modes = [event.name for event in run.log.events if event.kind == "mode"]
+    figures = {
+        "Settling time": never if settling is None else f"{settling:.2f} s",
+        "Final error": f"{curves['error_deg'].last():.3g}°",
+        "Peak body rate": f"{curves['rate'].peak():.3g}°/s",
+        "Peak torque": f"{curves['delivered'].peak():.4g} N m",
+    }
+    if run.units:
+        figures["Peak gimbal rate"] = f"{curves['fastest gimbal'].peak():.3g} rad/s"
+        figures["Lowest singularity measure"] = f"{curves['singularity'].lowest():.3g}"
+    figures["Final mode"] = str(run.figure("mode") or (modes[-1] if modes else _UNKNOWN))
+    return {name: _UNKNOWN if text.startswith("nan") else text for name, text in figures.items()}
+
+
+def timing_facts(run: Run) -> dict[str, str]:
+    timing = run.figure("timing") or {}
+    names = {
+        "skipped": "Skipped cycles",
+        "late_p50_us": "Late, median",
+        "late_p99_us": "Late, 99th percentile",
+        "late_max_us": "Late, worst",
+        "work_p50_us": "Work, median",
+        "work_p99_us": "Work, 99th percentile",
+    }
+    return {
+        name: f"{timing[key]:,.0f}{' µs' * key.endswith('_us')}"
+        for key, name in names.items()
+        if timing.get(key) is not None
+    }

@@ -1,0 +1,93 @@
+"""A log boiled down to what a report draws, in memory that does not grow with its length."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from precess.inputs.errors import InputError
+from precess.log.reader import LogStream
+from precess.report.thinning import Array, Curve
+
+AXES = "xyz"
+
+# Each is plotted axis by axis as "NAME x" and so on, and by its length as "NAME".
+_VECTORS = {
+    "rate": ("w{}_rad_s", np.degrees(1.0)),
+    "momentum": ("h{}_nms", 1.0),
+    "wanted": ("wanted_{}_nm", 1.0),
+    "delivered": ("delivered_{}_nm", 1.0),
+    "unmet": ("unmet_{}_nm", 1.0),
+    "torquer": ("torquer_cmd_{}_nm", 1.0),
+    "disturbance": ("disturbance_{}_nm", 1.0),
+    "estimate": ("disturbance_est_{}_nm", 1.0),
+    "gyro bias": ("gyro_bias_est_{}_rad_s", np.degrees(1.0)),
+}
+_SCALARS = ("error_deg", "tracking_error_deg", "singularity", "late_us", "work_us", "skipped")
+
+
+class Run:
+    def __init__(self, path: str | PathLike[str]) -> None:
+        stream = LogStream(path)
+        self.log = stream.log
+        self.units = range(1, self.log.unit_count + 1)
+        self.curves: defaultdict[str, Curve] = defaultdict(Curve)
+        self.end = 0.0
+        previous = None
+        for block in stream.blocks():
+            # One row of overlap, so that differences carry on across blocks.
+            rows = np.vstack([block.values[:1] if previous is None else previous, block.values])
+            previous = block.values[-1:]
+            self._take(dict(zip(self.log.columns, rows.T, strict=True)))
+
+    @property
+    def name(self) -> str:
+        return str(self.setting("name") or self.log.path.stem)
+
+    def setting(self, key: str) -> Any:
+        """A dotted key of the scenario that was flown, or None."""
+        value: Any = self.log.scenario
+        for step in key.split("."):
+            value = value.get(step) if isinstance(value, dict) else None
+        return value
+
+    def figure(self, key: str) -> Any:
+        """A field of the run's result, or None."""
+        return (self.log.summary or {}).get(key)
+
+    def _take(self, column: dict[str, Array]) -> None:
+        times = column["t_s"][1:]
+        self.end = float(times[-1])
+        try:
+            with np.errstate(all="ignore"):  # a broken sensor's NaN becomes a break in the line
+                for name, values in self._signals(column):
+                    self.curves[name].extend(times, values[1:])
+        except KeyError as error:
+            raise InputError(f"{self.log.path}: is not a flight's log: no column {error}") from None
+
+    def _signals(self, column: dict[str, Array]) -> Iterator[tuple[str, Array]]:
+        for name in _SCALARS:
+            yield name, column[name]
+        for name, (pattern, factor) in _VECTORS.items():
+            parts = np.array([factor * column[pattern.format(axis)] for axis in AXES])
+            yield from ((f"{name} {axis}", part) for axis, part in zip(AXES, parts, strict=True))
+            yield name, np.linalg.norm(parts, axis=0)
+        yield from _euler_angles(*(column[f"q{part}"] for part in "wxyz"))
+        step = np.diff(column["t_s"], prepend=np.nan)
+        for n in self.units:
+            command = column[f"gimbal{n}_cmd_rad_s"]
+            yield f"angle {n}", np.degrees(column[f"gimbal{n}_rad"])
+            yield f"gimbal rate {n}", column[f"gimbal{n}_rate_rad_s"]
+            yield f"command {n}", command
+            yield f"acceleration {n}", np.diff(command, prepend=np.nan) / step
+        if self.units:
+            rates = [np.abs(column[f"gimbal{n}_rate_rad_s"]) for n in self.units]
+            yield "fastest gimbal", np.fmax.reduce(rates)
+
+
+def _euler_angles(w: Array, x: Array, y: Array, z: Array) -> Iterator[tuple[str, Array]]:
+    yield "roll", np.degrees(np.arctan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z))
+    yield "pitch", np.degrees(np.arcsin(np.clip(2 * (w * y - x * z), -1, 1)))
+    yield "yaw", np.degrees(np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z))

@@ -1,0 +1,130 @@
+"""The charts of one run, by subject."""
+
+from collections.abc import Iterator
+
+from precess.report.chart import Chart
+from precess.report.page import COLOURS
+from precess.report.run import AXES, Run
+
+_GOAL_COLOUR = "#14603a"
+
+
+def attitude(run: Run) -> Iterator[Chart]:
+    error = Chart([run], "Attitude error", "deg", "angle to the target, and to guidance's path")
+    error.line(run, "error_deg", "from the target", COLOURS[0])
+    if run.setting("guidance.kind") != "step":
+        error.line(run, "tracking_error_deg", "from the path", COLOURS[1])
+    scale_to_error(error, [run])
+    yield error
+
+    angles = Chart([run], "Attitude", "deg", "3-2-1 Euler angles")
+    for name, colour in zip(("roll", "pitch", "yaw"), COLOURS, strict=False):
+        angles.line(run, name, name, colour)
+    yield angles
+
+    rate = _by_axis(run, "rate", "Body rate", "deg/s")
+    rate.limit(run.setting("spacecraft.max_rate_deg_s"))
+    yield rate
+
+    torque = _by_axis(run, "delivered", "Torque", "N m", dotted="wanted")
+    torque.note = "delivered; dotted: wanted by the control law"
+    delivered = run.curves["delivered"].peak()
+    if run.curves["wanted"].peak() > 3 * delivered > 0:
+        torque.y_axis["range"] = [-1.5 * delivered, 1.5 * delivered]
+        torque.note += f", which peaks off the scale at {run.curves['wanted'].peak():.4g} N m"
+    yield torque
+
+
+def scale_to_error(chart: Chart, runs: list[Run]) -> None:
+    """A logarithmic axis that reaches well below the settling band, but not down to rounding."""
+    bands = {run.setting("expect.settle_deg") or 0.01 for run in runs}
+    highest = max(*bands, *(run.curves["error_deg"].peak() for run in runs))
+    chart.logarithmic(min(bands) / 1000, 3 * highest)
+    for band in bands:
+        chart.level(band, f"settled: {band:g}°", _GOAL_COLOUR)
+
+
+def actuators(run: Run) -> Iterator[Chart]:
+    if run.units:
+        yield from _cluster(run)
+    else:
+        torquer = _by_axis(run, "torquer", "Torquer command", "N m")
+        torquer.limit(run.setting("torquer.max_torque_nm"))
+        yield torquer
+    unmet = _by_axis(run, "unmet", "Torque not commanded", "N m")
+    unmet.note = "wanted, but lost to limits and singularities"
+    yield unmet
+
+
+def _cluster(run: Run) -> Iterator[Chart]:
+    angles = _by_unit(run, "angle", "Gimbal angles", "deg")
+    for stop in run.setting("cluster.travel_deg") or ():
+        angles.level(stop, "end of travel")
+    yield angles
+
+    rates = _by_unit(run, "gimbal rate", "Gimbal rates", "rad/s", dotted="command")
+    rates.note = "dotted: commanded"
+    rates.limit(run.setting("cluster.max_rate_rad_s"))
+    yield rates
+
+    singularity = Chart([run], "Singularity measure", "√det(AAᵀ)", "of the working units")
+    singularity.line(run, "singularity", "measure", COLOURS[0])
+    singularity.y_axis["rangemode"] = "tozero"
+    yield singularity
+
+    acceleration = _by_unit(run, "acceleration", "Commanded gimbal acceleration", "rad/s²")
+    acceleration.limit(run.setting("cluster.max_accel_rad_s2"))
+    yield acceleration
+
+    momentum = _by_axis(run, "momentum", "Cluster momentum", "N m s")
+    momentum.note = "in body axes"
+    yield momentum
+
+
+def estimates(run: Run) -> Iterator[Chart]:
+    if run.curves["estimate"].peak():
+        for axis in AXES:
+            chart = Chart([run], f"Fault and disturbance torque about {axis}", "N m")
+            chart.line(run, f"estimate {axis}", "estimated by the control law", COLOURS[1])
+            if run.curves["disturbance"].peak():
+                chart.line(run, f"disturbance {axis}", "true", COLOURS[7])
+            yield chart
+    elif run.curves["disturbance"].peak():
+        yield _by_axis(run, "disturbance", "True disturbance torque", "N m")
+    if run.curves["gyro bias"].peak():
+        yield _by_axis(run, "gyro bias", "Estimated gyro bias", "deg/s")
+
+
+def timing(run: Run) -> Iterator[Chart]:
+    if not run.log.about.get("realtime"):
+        return
+    late = Chart([run], "Lateness", "µs", "from each cycle's deadline until it began")
+    late.line(run, "late_us", "late", COLOURS[0])
+    work = Chart([run], "Work", "µs", "of each cycle, its record included")
+    work.line(run, "work_us", "work", COLOURS[2])
+    period = 1e6 / (run.setting("rate_hz") or 100)
+    for chart, curve in ((late, "late_us"), (work, "work_us")):
+        chart.logarithmic(1, 3 * max(period, run.curves[curve].peak()))
+        chart.level(period, "period")
+        yield chart
+    if run.curves["skipped"].peak():
+        skipped = Chart([run], "Skipped cycles", "slots", "missed just before a cycle")
+        skipped.line(run, "skipped", "skipped", COLOURS[5])
+        yield skipped
+
+
+def _by_axis(run: Run, curve: str, title: str, unit: str, dotted: str = "") -> Chart:
+    return _family(Chart([run], title, unit), run, {axis: axis for axis in AXES}, curve, dotted)
+
+
+def _by_unit(run: Run, curve: str, title: str, unit: str, dotted: str = "") -> Chart:
+    names = {str(n): f"gimbal{n}" for n in run.units}
+    return _family(Chart([run], title, unit), run, names, curve, dotted)
+
+
+def _family(chart: Chart, run: Run, names: dict[str, str], curve: str, dotted: str) -> Chart:
+    for (member, name), colour in zip(names.items(), COLOURS, strict=False):
+        chart.line(run, f"{curve} {member}", name, colour)
+        if dotted:
+            chart.line(run, f"{dotted} {member}", f"{name} {dotted}", colour, beside=name)
+    return chart

@@ -1,0 +1,96 @@
+"""A run's modes and events, on the time axis and as a table."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fsw.events import Event
+from fsw.faults.modes import ACTIVE, DEGRADED, SAFE, STANDBY
+from precess.report.chart import EVENT_COLOURS, Chart
+from precess.report.page import label
+from precess.report.run import Run
+
+MAX_EVENTS = 1000
+
+_MODE_COLOURS = {STANDBY: "#d5d9df", ACTIVE: "#a9dcbc", DEGRADED: "#f7d488", SAFE: "#f2a79f"}
+_MARKERS = {  # by kind: the lane and the symbol
+    "command": ("command", "diamond"),
+    "refused": ("command", "x"),
+    "injected": ("fault", "triangle-right"),
+    "cleared": ("fault", "triangle-left-open"),
+    "detection": ("detection", "circle"),
+    "response": ("response", "square"),
+    "warning": ("warning", "triangle-up"),
+    "abort": ("warning", "x"),
+}
+_CAPTION_ROOM = 0.12  # of the run's length; closer than this, captions would overlap
+
+
+def notable(events: Sequence[Event]) -> list[Event]:
+    """At most MAX_EVENTS, in order. In a flood, commands are the first to be left out."""
+    by_weight = sorted(enumerate(events), key=lambda pair: pair[1].kind in ("command", "refused"))
+    return [event for _, event in sorted(by_weight[:MAX_EVENTS], key=lambda pair: pair[0])]
+
+
+def timeline(run: Run) -> dict[str, Any]:
+    chart = Chart([run], "", "")
+    chart.traces.append(_mode_bars(run))
+    events = [event for event in notable(run.log.events) if event.kind in _MARKERS]
+    lanes = ["mode"]
+    for lane in dict.fromkeys(lane for lane, _ in _MARKERS.values()):
+        if members := [event for event in events if _MARKERS[event.kind][0] == lane]:
+            lanes.append(lane)
+            chart.traces.append(_markers(lane, members, run.end))
+    chart.y_axis = {"range": [len(lanes) - 0.5, -0.5], "fixedrange": True, "type": "category"}
+    figure = chart.figure(height=40 + 26 * len(lanes))
+    figure["layout"] |= {"showlegend": False, "hovermode": "closest", "bargap": 0.2}
+    figure["layout"]["margin"]["t"] = 8
+    return figure
+
+
+def _mode_bars(run: Run) -> dict[str, Any]:
+    changes = [(e.time, e.name) for e in run.log.events if e.kind == "mode"][:MAX_EVENTS]
+    starts, modes = zip((0.0, STANDBY), *changes, strict=True)
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "y": ["mode"] * len(starts),
+        "base": starts,
+        "x": [end - start for start, end in zip(starts, [*starts[1:], run.end], strict=True)],
+        "marker": {"color": [_MODE_COLOURS.get(mode, "white") for mode in modes]},
+        "text": [label(mode) for mode in modes],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "hovertemplate": "%{text} from %{base:.2f} s<extra></extra>",
+    }
+
+
+def _markers(lane: str, events: list[Event], end: float) -> dict[str, Any]:
+    return {
+        "x": [event.time for event in events],
+        "y": [lane] * len(events),
+        "mode": "markers+text",
+        "marker": {
+            "size": 10,
+            "symbol": [_MARKERS[event.kind][1] for event in events],
+            "color": [EVENT_COLOURS[event.kind] for event in events],
+        },
+        "text": list(_captions(events, _CAPTION_ROOM * end)),
+        "textposition": [
+            "middle left" if event.time > (1 - _CAPTION_ROOM) * end else "middle right"
+            for event in events
+        ],
+        "cliponaxis": False,
+        "hovertext": [
+            label(f"{e.time:.2f} s {e.kind}: {e.unit} {e.name} {e.message[:120]}") for e in events
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def _captions(events: list[Event], room: float) -> Iterator[str]:
+    """Of a cluster of events only the last is named, where there is room to its right."""
+    for event, following in zip(events, [*events[1:], None], strict=True):
+        crowded = following is not None and following.time - event.time < room
+        what = event.kind if event.kind in ("cleared", "refused") else event.name
+        yield "" if crowded else label(f" {event.unit} {what[:30]} ")
