@@ -124,7 +124,9 @@ class Estimator:
         if gain == 1.0:
             return measured
         half = scale(miss, 0.5 * gain)
-        return quaternion.normalized(quaternion.product(predicted, (1.0, half[0], half[1], half[2])))
+        return quaternion.normalized(
+            quaternion.product(predicted, (1.0, half[0], half[1], half[2]))
+        )
 
     def _coast(self, taken_up: Vec3) -> None:
         state = self.state

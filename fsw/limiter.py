@@ -9,7 +9,7 @@ from fsw.vector import ZERO, Vec3, clip, clip_axes, is_finite
 
 
 def allowed_rate(cluster: Cluster, unit: Unit, direction: float) -> float:
-    """The fastest rate in this direction (1 or -1) from which the gimbal stops within its travel."""
+    """The fastest rate in a direction (1 or -1) from which the gimbal stops within its travel."""
     end = unit.highest_angle if direction > 0.0 else unit.lowest_angle
     if math.isinf(end):
         return cluster.max_rate
@@ -72,7 +72,9 @@ class Limiter:
     def _within_rate(self, cluster: Cluster, unit: Unit, rate_scale: float) -> float:
         if not unit.working or rate_scale == 0.0:
             return 0.0
-        return self._within_travel(cluster, unit, unit.wanted_rate / unit.effectiveness * rate_scale)
+        return self._within_travel(
+            cluster, unit, unit.wanted_rate / unit.effectiveness * rate_scale
+        )
 
     def _within_travel(self, cluster: Cluster, unit: Unit, rate: float) -> float:
         if not self._limited_travel:

@@ -19,7 +19,7 @@ def _angle(half_sine: float) -> float:
 
 
 class Scorer:
-    """`observed` is the plant's truth, or else the readings. Nothing here feeds back into flight."""
+    """`observed` is the plant's truth, or else the readings. Nothing feeds back into flight."""
 
     def __init__(
         self, flight: Flight, observed: Readings, settle_angle: float, track_from: float

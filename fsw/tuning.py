@@ -20,9 +20,16 @@ class Tuning:
         # The lag that control sees. Leading a servo further only saturates its command.
         self.lag = cluster.lag
         if lead:
-            shortest = max(knob("lag_ramp", 0.7) * self.ramp, cluster.lag / knob("lead", 3.0), 4.0 * self.latency)
+            shortest = max(
+                knob("lag_ramp", 0.7) * self.ramp,
+                cluster.lag / knob("lead", 3.0),
+                4.0 * self.latency,
+            )
             self.lag = min(cluster.lag, shortest)
-        self.response = knob("r_lag", 0.5) * self.lag + knob("r_ramp", 0.7) * self.ramp + 6.0 * self.latency
+        self.lead = cluster.lag / self.lag if self.lag > 0.0 else 1.0
+        self.response = (
+            knob("r_lag", 0.5) * self.lag + knob("r_ramp", 0.7) * self.ramp + 6.0 * self.latency
+        )
         self.bandwidth = 1.0 / self.response
         # The torque that can be counted on about any axis.
         self.torque = vehicle.torquer_limit

@@ -4,7 +4,7 @@ from fsw.control.law import attitude_error, rate_error
 from fsw.guidance.reference import Reference
 from fsw.quaternion import to_body, vector_part
 from fsw.state import State
-from fsw.tuning import Tuning, knob
+from fsw.tuning import knob
 from fsw.vector import ZERO, Vec3, add, add_scaled, scale, sub, transform
 
 
@@ -20,10 +20,10 @@ class Predictive:
     saturation cannot wind it up.
     """
 
-    def __init__(self, tuning: Tuning) -> None:
-        self._lag = tuning.lag
-        self._bandwidth = tuning.bandwidth
-        self._observer = knob("observer", 1.5) * tuning.bandwidth
+    def __init__(self, lag: float, bandwidth: float) -> None:
+        self._lag = lag
+        self._bandwidth = bandwidth
+        self._observer = knob("observer", 1.5) * bandwidth
         self._time = -1.0
         self._rate: Vec3 = ZERO
         self._modelled: Vec3 = ZERO

@@ -135,7 +135,9 @@ class GimbalMonitor:
         hidden = scale(self._unit.column, vehicle.cluster.momentum * self._expected.rate)
         heaviest = max(norm(row) for row in vehicle.inertia)
         clear = norm(hidden) > 8.0 * heaviest * vehicle.sensors.gyro_noise / self._span
-        slow = abs(self._servo.rate) < 2.0 * self._least_rate and abs(now.rate_miss) < self._least_rate
+        slow = (
+            abs(self._servo.rate) < 2.0 * self._least_rate and abs(now.rate_miss) < self._least_rate
+        )
         if not clear and slow and now.time - onset.time < LONGEST_DOUBT:
             return None
         felt = -dot(sub(now.torque, onset.torque), hidden)

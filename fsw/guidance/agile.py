@@ -57,7 +57,9 @@ class AgileGuidance:
         soon = self._rate(max(angle - rate * self._preview, 0.0), braking, cruise)
         reference.attitude = state.attitude
         reference.rate = scale(axis, rate)
-        reference.acceleration = scale(axis, (soon - rate) / self._preview if rate == cruise else -braking)
+        reference.acceleration = scale(
+            axis, (soon - rate) / self._preview if rate == cruise else -braking
+        )
 
     def _rate(self, angle: float, braking: float, cruise: float) -> float:
         knee = braking / (self._gain * self._gain)

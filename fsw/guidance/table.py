@@ -49,7 +49,9 @@ class TableGuidance:
             return ZERO
         before, after = max(row - 1, 0), min(row, len(self._turns) - 1)
         early, late = self._span(before), self._span(after)
-        blend = add_scaled(scale(self._turns[before], late / early), self._turns[after], early / late)
+        blend = add_scaled(
+            scale(self._turns[before], late / early), self._turns[after], early / late
+        )
         return scale(blend, 1.0 / (early + late))
 
     def _span(self, row: int) -> float:

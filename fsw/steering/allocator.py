@@ -93,7 +93,10 @@ class Allocator:
             busy = 0.0
             for unit in cluster.units:
                 busy = max(busy, abs(unit.servo.rate))
-            stalled = size > self._stall_size * cluster.max_rate and busy < self._stall_rate * cluster.max_rate
+            stalled = (
+                size > self._stall_size * cluster.max_rate
+                and busy < self._stall_rate * cluster.max_rate
+            )
             if not stalled:
                 self._stalled_since = time
             if time - self._stalled_since < self._stall_time:
@@ -112,7 +115,13 @@ class Allocator:
         share = self._shares[unit.index]
         share.rate = share.high if self._flip_sign > 0.0 else share.low
         share.weight = 0.0
-        if dot(unit.direction, self._flip_toward) > self._flip_end * abs(unit.spin) * math.sqrt(max(0.0, 1.0 - dot(unit.mount.gimbal_axis, self._flip_toward) ** 2)) or abs(share.rate) < 0.05 * cluster.max_rate:
+        if (
+            dot(unit.direction, self._flip_toward)
+            > self._flip_end
+            * abs(unit.spin)
+            * math.sqrt(max(0.0, 1.0 - dot(unit.mount.gimbal_axis, self._flip_toward) ** 2))
+            or abs(share.rate) < 0.05 * cluster.max_rate
+        ):
             self._flipping = -1
             self._stalled_since = time
 

@@ -1,0 +1,25 @@
+# Design I of Table V in Noumi et al.: quaternion PD and GSR steering.
+# docs/laws.md explains how the printed gains become SI units.
+duration_s: 60
+spacecraft:
+  inertia_kgm2: [5000, 5000, 3000]
+cluster:
+  geometry: {kind: pyramid, skew_deg: 28.06}
+  momentum_nms: 75
+  max_rate_rad_s: 1.0
+  max_accel_rad_s2: 3.0
+  servo_bandwidth_rad_s: 1.4737  # Kg / 0.19, with Kg = 0.280
+guidance: {kind: step}
+control:
+  law: pd
+  kp_nm: 13489.5  # 150 Kp
+  kd_nms: 18530.25  # 75 Kd
+steering:
+  law: gsr
+  lambda0: 0.138
+  mu: 6.761
+  epsilon0: 0.1122
+  dither_phase_deg: [0, -90, -180]
+timeline:
+  - {at_s: 0, slew: {euler_deg: [60, 0, 0]}}
+expect: {settle_deg: 0.01, settle_within_s: 50}

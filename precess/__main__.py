@@ -1,0 +1,6 @@
+"""`python -m precess`"""
+
+from precess.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,93 @@
+"""The simulated world of a scenario."""
+
+import math
+
+from fsw.servo import Servo
+from fsw.vector import Mat3, multiply, scale, vec3
+from precess.assembly.vehicle import build_vehicle, delay_cycles
+from precess.scenario.model import Scenario
+from precess.scenario.quantities import inertia_matrix, radians
+from sim.air_bearing import AirBearing
+from sim.cmg import Cmg
+from sim.disturbances import ConstantTorque, Disturbance, GravityGradient, SinusoidalTorque
+from sim.plant import Plant
+from sim.sensors import SensorModel
+from sim.torquer import Torquer
+
+EARTH_RADIUS_KM = 6378.137
+EARTH_GM_KM3_S2 = 398_600.4418
+
+
+def build_plant(scenario: Scenario) -> Plant:
+    inertia, initial = _true_inertia(scenario), scenario.initial
+    return Plant(
+        inertia,
+        _cmgs(scenario),
+        initial.attitude(),
+        radians(initial.rate_deg_s),
+        _disturbances(scenario, inertia),
+    )
+
+
+def sensor_model(scenario: Scenario) -> SensorModel:
+    sensors = scenario.sensors
+    return SensorModel(
+        seed=scenario.seed,
+        gyro_noise=math.radians(sensors.gyro_noise_deg_s),
+        gyro_bias=radians(sensors.gyro_bias_deg_s),
+        attitude_noise=math.radians(sensors.attitude_noise_deg),
+        encoder_step=sensors.encoder_step(),
+        delay_cycles=delay_cycles(scenario),
+    )
+
+
+def _true_inertia(scenario: Scenario) -> Mat3:
+    """Scaled from both sides, which keeps it symmetric and positive definite."""
+    truth = scenario.truth
+    x, y, z = inertia_matrix(truth.inertia_kgm2 or scenario.spacecraft.inertia_kgm2)
+    factors = truth.inertia_scale
+    roots = vec3(map(math.sqrt, factors if isinstance(factors, tuple) else [factors] * 3))
+    return (
+        multiply(x, scale(roots, roots[0])),
+        multiply(y, scale(roots, roots[1])),
+        multiply(z, scale(roots, roots[2])),
+    )
+
+
+def _cmgs(scenario: Scenario) -> list[Cmg]:
+    believed, truth = build_vehicle(scenario).cluster, scenario.truth
+    lag = 1.0 / truth.servo_bandwidth_rad_s if truth.servo_bandwidth_rad_s else believed.lag
+    return [
+        Cmg(
+            unit.mount,
+            Servo(
+                lag / truth.servo_bandwidth_scale,
+                truth.max_rate_rad_s or believed.max_rate,
+                truth.max_accel_rad_s2 or believed.max_accel,
+                angle,
+            ),
+            0.0 if unit.shut_down else truth.momentum_nms or believed.momentum,
+        )
+        for unit, angle in zip(believed.units, scenario.gimbal_angles(), strict=True)
+    ]
+
+
+def _disturbances(scenario: Scenario, inertia: Mat3) -> list[Disturbance]:
+    environment = scenario.environment
+    sources: list[Disturbance] = [
+        SinusoidalTorque(
+            wave.amplitude_nm, math.tau * wave.frequency_hz, math.radians(wave.phase_deg)
+        )
+        for wave in environment.sinusoids
+    ]
+    if scenario.torquer:
+        sources.append(Torquer())
+    if environment.torque_nm:
+        sources.append(ConstantTorque(environment.torque_nm))
+    if environment.orbit_altitude_km:
+        radius = EARTH_RADIUS_KM + environment.orbit_altitude_km
+        sources.append(GravityGradient(inertia, math.sqrt(EARTH_GM_KM3_S2 / radius**3)))
+    if table := environment.air_bearing:
+        stop = math.radians(table.tilt_stop_deg)
+        sources.append(AirBearing(table.mass_kg, table.offset_m, table.drag_nms, stop, inertia))
+    return sources

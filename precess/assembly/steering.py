@@ -1,0 +1,61 @@
+"""The steering law that a scenario names."""
+
+import math
+
+from fsw.specification import Vehicle
+from fsw.steering.allocator import Allocator
+from fsw.steering.law import SteeringLaw
+from fsw.steering.null_motion import NullMotion
+from fsw.steering.off_diagonal import OffDiagonalInverse
+from fsw.steering.pair_separation import PairSeparation, find_pairs
+from fsw.steering.robust_inverse import Damping, RobustInverse
+from fsw.steering.steering import Steering
+from fsw.steering.virtual_rotation import VirtualRotation
+from fsw.tuning import Tuning
+from precess.assembly.user_laws import UserLaws, UserSteering
+from precess.scenario import laws
+from precess.scenario.quantities import radians
+
+
+def tuning_for(settings: laws.Steering, vehicle: Vehicle) -> Tuning:
+    """The papers' laws fly as printed: only the default leads the gimbal servos."""
+    return Tuning(vehicle, lead=settings.law == "allocator")
+
+
+def build_steering(settings: laws.Steering, vehicle: Vehicle, own: UserLaws) -> Steering:
+    tuning, null_motion = tuning_for(settings, vehicle), None
+    if wanted := settings.null_motion:
+        preferred = wanted.preferred_deg if wanted.kind == "preferred" else None
+        null_motion = NullMotion(wanted.gain, [math.radians(angle) for angle in preferred or ()])
+    return Steering(_law(settings, vehicle, tuning, own), null_motion, tuning.lead)
+
+
+def _law(settings: laws.Steering, vehicle: Vehicle, tuning: Tuning, own: UserLaws) -> SteeringLaw:
+    units = vehicle.cluster.units
+    dithered = Damping(
+        settings.lambda0,
+        settings.mu,
+        settings.epsilon0,
+        settings.dither_rad_s,
+        radians(settings.dither_phase_deg),
+    )
+    match settings.law:
+        case "allocator":
+            return Allocator(tuning, len(units), roaming=settings.null_motion is None)
+        case "pseudo_inverse":
+            return RobustInverse(Damping())
+        case "sr":
+            return RobustInverse(Damping(settings.lambda0, settings.mu))
+        case "gsr":
+            return RobustInverse(dithered)
+        case "odsr":
+            weights = settings.weights or [index + 1.0 for index in range(len(units))]
+            return OffDiagonalInverse(dithered, list(weights), settings.gamma)
+        case "virtual_rotation":
+            return VirtualRotation(math.radians(settings.rotation_deg), settings.min_determinant)
+        case "pa1" | "pa2":
+            pairs = find_pairs([unit.mount for unit in units])
+            threshold = math.radians(settings.pair_threshold_deg)
+            return PairSeparation(dithered, pairs, threshold, counter_turn=settings.law == "pa2")
+        case "custom":
+            return UserSteering(own.find(settings))

@@ -1,0 +1,147 @@
+"""Users' own laws: what they are given, and how they join the compiled step."""
+
+import importlib
+import importlib.util
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from fsw.cluster import Cluster
+from fsw.control.law import attitude_error, rate_error
+from fsw.guidance.reference import Reference
+from fsw.quaternion import Quat, to_body
+from fsw.state import State
+from fsw.vector import ZERO, Mat3, Vec3, scale, vec3
+from precess.inputs.errors import InputError
+from precess.scenario.laws import Control, Steering
+
+
+@dataclass(frozen=True)
+class ControlInput:
+    """What a control law's `torque` method is given. Vectors are in body axes."""
+
+    t_s: float
+    dt_s: float
+    attitude: Quat
+    rate_rad_s: Vec3
+    error: Quat  # from guidance's reference to the vehicle, the short way round
+    rate_error_rad_s: Vec3
+    reference_accel_rad_s2: Vec3
+    inertia_kgm2: Mat3
+    cluster_momentum_nms: Vec3
+
+
+@dataclass(frozen=True)
+class SteeringInput:
+    """What a steering law's `rates` method is given."""
+
+    t_s: float
+    hdot_nm: Vec3  # the wanted rate of the cluster's momentum
+    gimbal_rad: tuple[float, ...]
+    columns_nms: tuple[Vec3, ...]  # of the Jacobian; zero for a unit that may not move
+
+
+class UserControl:
+    def __init__(self, law: Any) -> None:
+        self._law = law
+
+    def torque(self, state: State, reference: Reference) -> Vec3:
+        error = attitude_error(state, reference)
+        given = ControlInput(
+            state.time,
+            state.dt,
+            state.attitude,
+            state.rate,
+            error,
+            rate_error(state, reference, error),
+            to_body(error, reference.acceleration),
+            state.inertia,
+            state.cluster.momentum,
+        )
+        return vec3(_numbers(self._law, self._law.torque(given), 3))
+
+    def disturbance(self) -> Vec3:
+        return ZERO
+
+
+class UserSteering:
+    def __init__(self, law: Any) -> None:
+        self._law = law
+
+    def steer(self, cluster: Cluster, wanted: Vec3, time: float) -> None:
+        units, momentum = cluster.units, cluster.wheel_momentum
+        given = SteeringInput(
+            time,
+            scale(wanted, momentum),
+            tuple(unit.servo.angle for unit in units),
+            tuple(scale(unit.column, momentum if unit.weight else 0.0) for unit in units),
+        )
+        rates = _numbers(self._law, self._law.rates(given), len(units))
+        for unit, rate in zip(units, rates, strict=True):
+            unit.wanted_rate = rate if unit.weight else 0.0
+
+
+@dataclass(frozen=True)
+class UserLaws:
+    """Laws passed as objects, and whether those that a scenario names may be imported."""
+
+    control: object = None
+    steering: object = None
+    may_import: bool = True
+
+    def overrides(self) -> dict[str, Any]:
+        """What makes a scenario say that these objects fly it."""
+        passed = {"control": self.control, "steering": self.steering}
+        return {
+            key: {"law": "custom", "source": _source_of(law)}
+            for key, law in passed.items()
+            if law is not None
+        }
+
+    def find(self, settings: Control | Steering) -> object:
+        key, method, law = "steering", "rates", self.steering
+        if isinstance(settings, Control):
+            key, method, law = "control", "torque", self.control
+        place = f"{key}.source: {settings.source}"
+        if law is None or _source_of(law) != settings.source:
+            if not self.may_import:
+                raise InputError(f"{place} is code, and is not imported unless you ask for it")
+            law = _instantiate(settings.source or "", settings.options or {}, place)
+        if not callable(getattr(law, method, None)):
+            raise InputError(f"{place} needs a method named {method}; see docs/laws.md")
+        return law
+
+
+def _source_of(law: object) -> str:
+    return f"{type(law).__module__}:{type(law).__qualname__}"
+
+
+def _instantiate(source: str, options: dict[str, Any], place: str) -> object:
+    where, _, name = source.rpartition(":")
+    try:
+        return getattr(_import(where), name)(**options)
+    except Exception as error:  # anything can go wrong in someone else's code
+        raise InputError(f"{place} cannot be loaded: {type(error).__name__}: {error}") from error
+
+
+def _import(where: str) -> ModuleType:
+    if not where.endswith(".py"):
+        return importlib.import_module(where)
+    spec = importlib.util.spec_from_file_location(f"precess_law_{Path(where).stem}", where)
+    assert spec is not None and spec.loader is not None
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _numbers(law: object, answer: Iterable[float], count: int) -> list[float]:
+    try:
+        values = [float(value) for value in answer]
+    except (TypeError, ValueError):
+        values = []
+    if len(values) != count:
+        raise InputError(f"{type(law).__name__} must return {count} numbers, but gave {answer!r}")
+    return values

@@ -1,0 +1,46 @@
+"""`precess examples`"""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from precess import bundled
+from precess.inputs.errors import InputError
+
+_TITLES = {
+    "configs": "Scenarios",
+    "hil_rigs": "Rigs",
+    "configs/studies": "Studies",
+    "configs/campaigns": "Campaigns",
+}
+
+
+def examples(
+    copy: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Copy them all into a new folder, to edit.")
+    ] = None,
+) -> None:
+    """List the bundled examples. Commands take their names in place of a file."""
+    if copy is not None:
+        _copy_to(copy)
+        print(f"Copied to {copy}: {', '.join(bundled.FOLDERS)}")
+        return
+    for folder, title in _TITLES.items():
+        print(f"{title}:")
+        for path in sorted((bundled.root() / folder).glob("*.yaml")):
+            first_line = path.read_text(encoding="utf-8").partition("\n")[0]
+            print(f"  {path.stem:26}{first_line[2:] if first_line.startswith('# ') else ''}")
+
+
+def _copy_to(folder: Path) -> None:
+    for name in bundled.FOLDERS:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name}: exists already; copy to another folder")
+    try:
+        for name in bundled.FOLDERS:
+            caches = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(bundled.root() / name, folder / name, ignore=caches)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from error

@@ -1,0 +1,55 @@
+"""The `precess` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from precess import __version__
+from precess.cli import check, examples, run, steer
+from precess.inputs.errors import InputError
+
+app = typer.Typer(
+    help="Flight software for spacecraft that turn with control moment gyros.",
+    epilog="Start with: precess run roll-60 --report roll-60.html",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+FLY, LOGS, OPERATE, DESIGN = "Fly", "Read logs", "Talk to a running loop", "Design"
+
+app.command(rich_help_panel=FLY)(run.run)
+app.command(rich_help_panel=FLY)(check.check)
+app.command(rich_help_panel=FLY)(examples.examples)
+app.command(rich_help_panel=FLY)(check.schema)
+app.command(rich_help_panel=DESIGN)(steer.steer)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from precess.result import COMPILED
+
+        print(f"precess {__version__} ({'compiled' if COMPILED else 'interpreted'})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a degree sign must not stop a run on an ASCII terminal
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="precess")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

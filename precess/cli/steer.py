@@ -1,0 +1,52 @@
+"""`precess steer`"""
+
+import json
+import math
+from typing import Annotated
+
+import typer
+
+from precess.cli.options import Json, ScenarioName, Settings
+from precess.inputs.errors import InputError
+
+
+def steer(
+    scenario: ScenarioName,
+    hdot: Annotated[
+        tuple[float, float, float],
+        typer.Option(metavar="X Y Z", help="The wanted rate of the cluster's momentum, in N m."),
+    ],
+    time: Annotated[float, typer.Option(help="In seconds; it sets the dither's phase.")] = 0.0,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Show what the steering law asks for at the initial gimbal angles, before the limiter."""
+    from fsw.cluster import Cluster
+    from fsw.vector import sub
+    from precess.assembly.steering import build_steering
+    from precess.assembly.user_laws import UserLaws
+    from precess.assembly.vehicle import build_vehicle
+    from precess.scenario.files import load
+
+    if not math.hypot(*hdot, time) < 1e12:
+        raise InputError("--hdot and --time take finite numbers below 1e12")
+    loaded = load(scenario, settings or ())
+    if loaded.cluster is None:
+        raise InputError(f"{scenario}: cluster: is needed for steering; this vehicle has a torquer")
+    vehicle = build_vehicle(loaded)
+    cluster = Cluster(vehicle.cluster)
+    for unit, angle in zip(cluster.units, loaded.gimbal_angles(), strict=True):
+        unit.servo.angle = angle
+    cluster.update()
+    build_steering(loaded.steering, vehicle, UserLaws()).solve(cluster, hdot, time)
+    made = cluster.wanted_momentum_rate()
+    answer = {
+        "gimbal_rate_rad_s": [unit.wanted_rate for unit in cluster.units],
+        "hdot_nm": list(made),
+        "unmet_nm": list(sub(hdot, made)),
+    }
+    if as_json:
+        print(json.dumps(answer))
+        return
+    for name, values in answer.items():
+        print(f"{name:18}", *(f"{value:10.4f}" for value in values))

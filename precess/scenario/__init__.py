@@ -1,0 +1,1 @@
+"""The scenario file: its sections, their checks, and where to find one."""

@@ -1,0 +1,199 @@
+"""The sections that choose guidance, control and steering."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, JsonValue, ValidationInfo, model_validator
+
+from precess.inputs.attitude_table import read_attitude_table
+from precess.inputs.settings import Settings
+from precess.scenario.quantities import (
+    Choice,
+    NotNegative,
+    Number,
+    Positive,
+    Triple,
+    UnitNumber,
+)
+from precess.scenario.vehicle import PerUnit
+
+Gain = NotNegative | tuple[NotNegative, NotNegative, NotNegative]
+
+# Lee, Kim and Kim, equations 36 and 39, at the paper's own design values.
+LARGEST_L1 = 0.2177
+L2_RANGE = (0.107, 1.560)
+
+
+def _folder(info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", "."))
+
+
+def _anchored(source: str, info: ValidationInfo) -> str:
+    place, colon, name = source.rpartition(":")
+    if not (place and colon and name):
+        raise ValueError("write FILE.py:ClassName or module:ClassName")
+    return f"{(_folder(info) / place).resolve()}:{name}" if place.endswith(".py") else source
+
+
+class Guidance(Choice):
+    CHOOSER = "kind"
+    KEYS = {  # noqa: RUF012
+        "agile": (),
+        "step": (),
+        "smooth": ("duration_s", "max_torque_nm", "alpha"),
+        "table": ("file", "rows"),
+    }
+
+    kind: Literal["agile", "step", "smooth", "table"] = "agile"
+    duration_s: Positive | None = Field(None, description="smooth: of each slew")
+    max_torque_nm: Positive | None = Field(None, description="smooth: about any axis")
+    alpha: float = Field(
+        0.25, ge=1e-3, le=0.25, description="smooth: the share of the slew that a torque edge takes"
+    )
+    file: str | None = Field(None, exclude=True, description="table: a CSV file of attitudes")
+    rows: tuple[tuple[Number, Number, Number, Number, Number], ...] | None = Field(
+        None, min_length=2, description="table: t, qw, qx, qy, qz, in place of a file"
+    )
+
+    @model_validator(mode="after")
+    def _complete(self, info: ValidationInfo) -> Self:
+        if self.kind == "smooth" and self.duration_s and self.max_torque_nm:
+            raise ValueError("give duration_s or max_torque_nm, not both")
+        if self.kind != "table":
+            return self
+        if self.file is not None:  # taken in whole, so that a log needs no other file
+            object.__setattr__(self, "rows", read_attitude_table(_folder(info) / self.file))
+            object.__setattr__(self, "file", None)
+        if self.rows is None:
+            raise ValueError("a table needs `file`, the CSV file of attitudes")
+        for before, row in zip([None, *self.rows], self.rows, strict=False):
+            if (before and row[0] <= before[0]) or abs(math.hypot(*row[1:]) - 1.0) > 1e-6:
+                raise ValueError(f"rows need rising times and unit quaternions; see t = {row[0]:g}")
+        return self
+
+
+class _Law(Choice):
+    CHOOSER = "law"
+
+    source: Annotated[str, AfterValidator(_anchored)] | None = Field(
+        None, description="custom: FILE.py:ClassName or module:ClassName"
+    )
+    options: dict[str, JsonValue] | None = Field(None, description="custom: the class's arguments")
+
+    @model_validator(mode="after")
+    def _names_its_class(self) -> Self:
+        if getattr(self, self.CHOOSER) == "custom" and self.source is None:
+            raise ValueError("a custom law needs `source`, such as my_law.py:MyLaw")
+        return self
+
+
+class Control(_Law):
+    """A gain is one number or one for each axis. Left out, it is derived from the vehicle."""
+
+    KEYS = {  # noqa: RUF012
+        "predictive": ("bandwidth_rad_s",),
+        "pd": ("kp_nm", "kd_nms"),
+        "pid": ("kp_nm", "kd_nms", "ki_nm_s", "anti_windup"),
+        "sliding_mode": ("k", "boundary_layer", "l1", "l2", "interval_s", "handle_saturation"),
+        "custom": ("source", "options"),
+    }
+
+    law: Literal["predictive", "pd", "pid", "sliding_mode", "custom"] = "predictive"
+    bandwidth_rad_s: Positive | None = None
+    kp_nm: Gain | None = Field(None, description="Multiplies the error quaternion's vector part")
+    kd_nms: Gain | None = None
+    ki_nm_s: Gain | None = Field(None, description="N m a second, for each unit of that vector")
+    anti_windup: bool = True
+    k: Positive = Field(0.1, description="sliding_mode: the reaching gain, in rad/s")
+    boundary_layer: Positive = 1.0
+    l1: NotNegative = Field(0.2, description="sliding_mode: learning gain on the last interval")
+    l2: NotNegative = Field(1.0, description="sliding_mode: learning gain on the present error")
+    interval_s: Positive = Field(1.0, le=100, description="sliding_mode: of the learning")
+    handle_saturation: bool = True
+
+    def instability(self) -> str:
+        """Why the gains may be unstable, or an empty string."""
+        stable = self.l1 <= LARGEST_L1 and L2_RANGE[0] <= self.l2 <= L2_RANGE[1]
+        if self.law != "sliding_mode" or stable:
+            return ""
+        return (
+            f"l1 = {self.l1:g} and l2 = {self.l2:g} are outside the stability bounds of Lee et al. "
+            f"(l1 up to {LARGEST_L1}, l2 from {L2_RANGE[0]} to {L2_RANGE[1]})"
+        )
+
+
+class NullMotion(Settings):
+    kind: Literal["gradient", "preferred"] = "gradient"
+    gain: Positive = Field(0.1, description="In 1/s")
+    preferred_deg: PerUnit | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _angles_choose_the_kind(cls, data: Any) -> Any:
+        implied = isinstance(data, dict) and "preferred_deg" in data and "kind" not in data
+        return {**data, "kind": "preferred"} if implied else data
+
+    @model_validator(mode="after")
+    def _has_angles(self) -> Self:
+        if self.kind == "preferred" and self.preferred_deg is None:
+            raise ValueError("give preferred_deg, one angle for each unit")
+        return self
+
+
+_DAMPED = ("lambda0", "mu")
+_DITHERED = (*_DAMPED, "epsilon0", "dither_rad_s", "dither_phase_deg")
+
+
+class Steering(_Law):
+    KEYS = {  # noqa: RUF012
+        "allocator": (),
+        "pseudo_inverse": (),
+        "sr": _DAMPED,
+        "gsr": _DITHERED,
+        "odsr": (*_DITHERED, "weights", "gamma"),
+        "virtual_rotation": ("rotation_deg", "min_determinant"),
+        "pa1": (*_DITHERED, "pair_threshold_deg"),
+        "pa2": (*_DITHERED, "pair_threshold_deg"),
+        "custom": ("source", "options"),
+    }
+
+    law: Literal[
+        "allocator",
+        "pseudo_inverse",
+        "sr",
+        "gsr",
+        "odsr",
+        "virtual_rotation",
+        "pa1",
+        "pa2",
+        "custom",
+    ] = "allocator"
+    lambda0: NotNegative = Field(0.01, description="The damping on a singularity")
+    mu: NotNegative = Field(10.0, description="How fast it fades with det(A A^T)")
+    epsilon0: NotNegative = Field(0.01, description="The dither's amplitude")
+    dither_rad_s: NotNegative = math.pi / 2
+    dither_phase_deg: Triple = (0.0, 90.0, 180.0)
+    weights: tuple[Positive, ...] | None = Field(None, description="odsr; left out: 1, 2, 3, ...")
+    gamma: NotNegative = Field(0.0, description="odsr: the weight matrix's off-diagonal value")
+    rotation_deg: Positive = Field(1.0, description="virtual_rotation: each step of the turn")
+    min_determinant: NotNegative = Field(1e-4, description="virtual_rotation: where it stops")
+    pair_threshold_deg: float = Field(0.1, gt=0, le=90, description="pa1, pa2: counts as aligned")
+    null_motion: NullMotion | None = None
+
+    @model_validator(mode="after")
+    def _weights_dominate(self) -> Self:
+        if self.law == "odsr" and self.gamma >= min(self.weights or (1.0,)):
+            raise ValueError("gamma must be less than every one of the weights")
+        return self
+
+
+class GainSet(Settings):
+    """Laws that take over when exactly these units are out."""
+
+    when_lost: tuple[UnitNumber, ...] = Field(min_length=1)
+    control: Control | None = None
+    steering: Steering | None = None
+    servo_bandwidth_rad_s: Positive | None = Field(
+        None, description="A drive setting, so it applies only to units shut down before the run"
+    )

@@ -1,0 +1,52 @@
+"""The sections on how a run is watched, paced and judged."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from precess.inputs.settings import Settings
+from precess.scenario.quantities import NotNegative, Positive
+
+
+class FaultManager(Settings):
+    """Other thresholds follow from the sensors and the servo model."""
+
+    enabled: bool = True
+    silence_s: Positive = Field(0.06, le=60, description="Without a sample")
+    imu_gap_s: Positive = Field(2.0, le=3600, description="Bridged before going safe")
+    rate_tolerance: float = Field(0.03, ge=1e-3, le=1, description="A share of the rate limit")
+    servo_tolerance: float = Field(0.25, ge=0, le=10, description="A share of the servo's lag")
+    wheel_tolerance: float = Field(0.05, gt=0, le=1, description="A share of a wheel's momentum")
+
+
+class Realtime(Settings):
+    wait: Literal["sleep", "busy"] = Field("sleep", description="Between cycles")
+
+
+class ExpectedDetection(Settings):
+    unit: Annotated[str, AfterValidator(str.lower)]
+    finding: Annotated[str, AfterValidator(str.lower)] | None = None
+    by_s: NotNegative | None = Field(None, description="The latest time for it")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_the_bare_name(cls, data: Any) -> Any:
+        return {"unit": data} if isinstance(data, str) else data
+
+
+class Expect(Settings):
+    """Only what is given is checked."""
+
+    settle_deg: float | None = Field(None, gt=0, le=180, description="Left out: 0.01")
+    settle_within_s: NotNegative | None = Field(None, description="From the last slew command")
+    track_deg: Positive | None = Field(None, description="The largest error from the reference")
+    track_from_s: NotNegative = 0.0
+    detections: tuple[ExpectedDetection, ...] | None = Field(
+        None, description="Each of these is raised, and nothing on any other unit"
+    )
+    mode: Literal["standby", "active", "degraded", "safe"] | None = Field(
+        None, description="At the end"
+    )
+
+    def settle_angle_deg(self) -> float:
+        return self.settle_deg or 0.01

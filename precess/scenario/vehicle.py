@@ -1,0 +1,133 @@
+"""The sections that describe the vehicle, as the flight software believes it to be."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fsw import geometry
+from fsw.geometry import Mount
+from precess.inputs.settings import Settings
+from precess.scenario.quantities import (
+    Attitude,
+    Choice,
+    Inertia,
+    NotNegative,
+    Number,
+    Positive,
+    Triple,
+    UnitNumber,
+)
+
+PerUnit = Annotated[tuple[Number, ...], Field(min_length=3, max_length=8)]
+BodyRate = Annotated[float, Field(ge=-3600, le=3600)]
+Travel = tuple[Number, Number]
+
+
+class Spacecraft(Settings):
+    inertia_kgm2: Inertia = Field(description="The diagonal, or three rows")
+    max_rate_deg_s: Positive | None = Field(
+        None, description="Guidance stays below this body rate, and above it the vehicle goes safe"
+    )
+
+
+class Geometry(Choice):
+    CHOOSER = "kind"
+    KEYS = {  # noqa: RUF012
+        "pyramid": ("skew_deg", "units"),
+        "box": (),
+        "custom": ("azimuth_deg", "elevation_deg"),
+    }
+
+    kind: Literal["pyramid", "box", "custom"]
+    skew_deg: float = Field(54.74, gt=0, le=90, description="Of each gimbal axis from the z axis")
+    units: int = Field(4, ge=3, le=8)
+    azimuth_deg: PerUnit | None = Field(None, description="Of each gimbal axis, from x toward y")
+    elevation_deg: PerUnit | None = Field(None, description="Of each gimbal axis, down from z")
+
+    @model_validator(mode="after")
+    def _has_its_axes(self) -> Self:
+        azimuths, elevations = self.azimuth_deg or (), self.elevation_deg or ()
+        if self.kind == "custom" and (not azimuths or len(azimuths) != len(elevations)):
+            raise ValueError(
+                "give azimuth_deg and elevation_deg, each with one value for every unit; "
+                f"they have {len(azimuths)} and {len(elevations)}"
+            )
+        return self
+
+    def mounts(self) -> list[Mount]:
+        if self.kind == "pyramid":
+            return geometry.pyramid(math.radians(self.skew_deg), self.units)
+        if self.kind == "box":
+            return geometry.box()
+        return geometry.custom(
+            [math.radians(angle) for angle in self.azimuth_deg or ()],
+            [math.radians(angle) for angle in self.elevation_deg or ()],
+        )
+
+
+class Cluster(Settings):
+    geometry: Geometry
+    momentum_nms: Positive = Field(description="Of one wheel")
+    max_rate_rad_s: Positive
+    max_accel_rad_s2: Positive
+    servo_bandwidth_rad_s: Positive | None = Field(
+        None, description="Of the first-order rate servo; left out, there is no lag"
+    )
+    travel_deg: Travel | tuple[Travel, ...] | None = Field(
+        None, description="Lowest and highest gimbal angle: one pair, or a pair for each unit"
+    )
+    limiter: Literal["together", "singly"] = Field(
+        "together", description="Scale all rates together, or clip each one"
+    )
+    shut_down: tuple[UnitNumber, ...] = Field((), description="Units dead before the run")
+
+    @model_validator(mode="after")
+    def _fits_its_units(self) -> Self:
+        count = self.count()
+        if any(number > count for number in self.shut_down):
+            raise ValueError(f"shut_down must name units from 1 to {count}")
+        if len(set(self.shut_down)) == count:
+            raise ValueError("shut_down names every unit; leave at least one working")
+        if len(self.travel()) != count:
+            raise ValueError(f"travel_deg needs one [lowest, highest] pair, or {count} of them")
+        if any(lowest >= highest for lowest, highest in self.travel()):
+            raise ValueError("travel_deg must give the lowest angle first")
+        return self
+
+    def count(self) -> int:
+        return len(self.geometry.mounts())
+
+    def travel(self) -> list[tuple[float, float]]:
+        """Each unit's lowest and highest angle, in radians."""
+        given = (-math.inf, math.inf) if self.travel_deg is None else self.travel_deg
+        ends = [end for end in given if not isinstance(end, tuple)]
+        pairs = [pair for pair in given if isinstance(pair, tuple)]
+        pairs = [(ends[0], ends[1])] * self.count() if ends else pairs
+        return [(math.radians(lowest), math.radians(highest)) for lowest, highest in pairs]
+
+
+class Torquer(Settings):
+    """Three torque axes along the body's, in place of a cluster."""
+
+    max_torque_nm: Positive = Field(description="About each axis")
+
+
+class Initial(Attitude):
+    rate_deg_s: tuple[BodyRate, BodyRate, BodyRate] = (0.0, 0.0, 0.0)
+    gimbal_deg: PerUnit | None = Field(
+        None, description="Left out: zero momentum for the working units"
+    )
+
+
+class Sensors(Settings):
+    """Left out, they are ideal. Noise is one sigma a sample."""
+
+    gyro_noise_deg_s: NotNegative = Field(0.0, le=100)
+    gyro_bias_deg_s: Triple = (0.0, 0.0, 0.0)
+    attitude_noise_deg: NotNegative = Field(0.0, le=10)
+    encoder_counts: int | None = Field(None, ge=64, le=2**53, description="A turn")
+    delay_s: NotNegative = Field(0.0, le=1, description="Rounded to whole cycles")
+
+    def encoder_step(self) -> float:
+        return math.tau / self.encoder_counts if self.encoder_counts else 0.0

@@ -1,0 +1,73 @@
+"""Gimbal angles at which the working units' momenta cancel."""
+
+import math
+import random
+from functools import lru_cache
+
+from fsw.geometry import Mount
+from fsw.vector import (
+    ZERO,
+    ZERO_MATRIX,
+    Mat3,
+    Vec3,
+    add,
+    add_outer,
+    add_symmetric,
+    clip,
+    determinant,
+    dot,
+    inverse,
+    norm,
+    transform,
+)
+from precess.scenario.vehicle import Cluster
+
+STARTS = 40
+CLEAR_OF_SINGULARITY = 0.01  # det(A A^T)
+
+Angles = dict[int, float]  # by the index of each working unit
+
+
+@lru_cache(maxsize=64)
+def zero_momentum_angles(cluster: Cluster) -> tuple[float, ...] | None:
+    """The solution nearest to all zeros or, if that is singular, the least singular one found."""
+    mounts, travel = cluster.geometry.mounts(), cluster.travel()
+    working = [index for index in range(len(mounts)) if index + 1 not in cluster.shut_down]
+    home = {index: clip(0.0, *ends) for index, ends in enumerate(travel)}
+    best = _solve({index: home[index] for index in working}, mounts, travel)
+    if best is None or (any(best.values()) and _clearance(best, mounts) < CLEAR_OF_SINGULARITY):
+        draw = random.Random(0).random
+        starts = ({i: home[i] + math.tau * (draw() - 0.5) for i in working} for _ in range(STARTS))
+        found = [best, *(_solve(start, mounts, travel) for start in starts)]
+        best = max(filter(None, found), key=lambda a: _clearance(a, mounts), default=None)
+    return None if best is None else tuple({**home, **best}.values())
+
+
+def _solve(angles: Angles, mounts: list[Mount], travel: list[tuple[float, float]]) -> Angles | None:
+    """Damped Gauss-Newton, kept within the travel."""
+    for _ in range(100):
+        angles = {index: clip(angle, *travel[index]) for index, angle in angles.items()}
+        total = ZERO
+        for index, angle in angles.items():
+            total = add(total, mounts[index].direction(angle))
+        if norm(total) < 1e-14:
+            return angles
+        damped = add_symmetric(_gram(angles, mounts), 0.1 * norm(total) + 1e-12, ZERO)
+        multiplier = transform(inverse(damped), total)
+        angles = {i: a - dot(_column(mounts[i], a), multiplier) for i, a in angles.items()}
+    return None
+
+
+def _column(mount: Mount, angle: float) -> Vec3:
+    return mount.direction(angle + 0.5 * math.pi)
+
+
+def _gram(angles: Angles, mounts: list[Mount]) -> Mat3:
+    total = ZERO_MATRIX
+    for index, angle in angles.items():
+        total = add_outer(total, _column(mounts[index], angle), 1.0)
+    return total
+
+
+def _clearance(angles: Angles, mounts: list[Mount]) -> float:
+    return determinant(_gram(angles, mounts))

@@ -1,0 +1,186 @@
+"""One run, from the backend's start-up to the closed log."""
+
+import json
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from os import PathLike
+
+from fsw import telemetry
+from fsw.clock import Clock, SimulatedClock
+from fsw.commands import Slew, Stop
+from fsw.events import Event
+from fsw.executive import Executive, Request
+from fsw.ports import AbortError
+from fsw.scorer import Scorer
+from fsw.vector import ZERO
+from precess.assembly.flight import build_flight
+from precess.assembly.user_laws import UserLaws
+from precess.backend import Backend, Simulation
+from precess.result import COMPILED, Detection, Result
+from precess.scenario.model import Scenario
+from precess.scenario.orders import Order
+from precess.verdict import judge, settling_time
+
+KEPT_EVENTS = 10_000  # in memory; the log has them all
+LONGEST_WIND_DOWN = 5.0  # s
+
+
+class Session:
+    def __init__(
+        self,
+        scenario: Scenario,
+        backend: Backend | None = None,
+        log: str | PathLike[str] | None = None,
+        record: bool = False,
+        clock: Clock | None = None,
+        on_event: Callable[[Event], None] | None = None,
+        own_laws: UserLaws | None = None,
+    ) -> None:
+        self.backend = backend or Simulation(scenario)
+        self.scenario = scenario = self.backend.scenario
+        self.events: deque[Event] = deque(maxlen=KEPT_EVENTS)
+        self.detections: deque[Detection] = deque(maxlen=KEPT_EVENTS)
+        self.aborted = ""
+        self.flight = build_flight(scenario, own_laws)
+        self.executive = Executive(
+            self.flight, self.backend.devices, clock or SimulatedClock(), scenario.rate_hz, self
+        )
+        self._on_event = on_event
+        self._flying = False
+        self._columns = telemetry.columns(scenario.unit_count())
+        self._records = bytearray() if record else None
+        self._log = None
+        if log is not None:
+            from precess.log.writer import LogWriter
+
+            about = {"backend": self.backend.kind, "realtime": False, "compiled": COMPILED}
+            self._log = LogWriter(log, scenario.resolved(), self._columns, about, realtime=False)
+        self.scorer = self._attach_observers()
+        for order in scenario.timeline:
+            self.submit(order, order.at_s)
+
+    @property
+    def time(self) -> float:
+        """Of the latest cycle."""
+        return self.executive.readings.time
+
+    @property
+    def ended(self) -> bool:
+        last = self.executive.slot >= self.scenario.cycles() - 1
+        return last or not self._flying or self.flight.modes.stopping
+
+    def start(self) -> None:
+        for warning in self.scenario.warnings():
+            self.happened(Event(0.0, "warning", "scenario", "", warning))
+        try:
+            self._flying = self.backend.start(self.happened)
+        except AbortError as error:
+            self.abort(str(error))
+
+    def submit(self, order: Order, due: float = 0.0) -> Request:
+        request = Request(order.command(), order, due)
+        self.executive.submit(request)
+        return request
+
+    def fly_to(self, time: float) -> None:
+        """Run the cycles up to this time, or to the end of the run."""
+        slot = math.floor(min(time, self.scenario.duration_s) * self.scenario.rate_hz + 1e-6)
+        if self._flying:
+            try:
+                self.executive.run_to(min(slot, self.scenario.cycles() - 1))
+            except AbortError as error:
+                self._flying = False
+                self.abort(str(error))
+
+    def abort(self, reason: str) -> None:
+        self.aborted = self.aborted or reason
+        self.happened(Event(self.time, "abort", "aborted", "", reason))
+
+    def close(self) -> Result:
+        """Stop the gimbals, wind the backend down and close the log."""
+        mode = self.flight.modes.mode
+        try:
+            if self._flying and (self.aborted or self.flight.modes.stopping):
+                self._ramp_down()
+        finally:
+            self._flying = False
+            self.backend.devices.stop()
+            self.backend.finish()
+            result = self._result(mode)
+            if self._log is not None and (loss := self._log.close(result.summary())):
+                self._log = None
+                self.happened(Event(self.time, "warning", "log", "", str(loss)))
+        return replace(result, events=list(self.events))
+
+    def handled(self, request: Request, time: float) -> None:
+        order = request.wording
+        assert isinstance(order, Order)
+        wording = order.wording()
+        if self._log is not None:
+            self._log.command(request.cycle, time, wording)
+        if isinstance(request.command, Slew) and not request.refusal:
+            self.scorer.slew_commanded(time)
+        kind = "refused" if request.refusal else "command"
+        message = request.refusal or json.dumps(wording[order.verb()])
+        self.happened(Event(time, kind, order.verb(), order.unit(), message))
+
+    def happened(self, event: Event) -> None:
+        self.events.append(event)
+        if event.kind == "detection":
+            self.detections.append(Detection(event.unit, event.name, event.time))
+        if self._log is not None:
+            self._log.event(event)
+        if self._on_event is not None:
+            self._on_event(event)
+
+    def _attach_observers(self) -> Scorer:
+        executive, truth, expect = self.executive, self.backend.truth, self.scenario.expect
+        observed = truth.readings if truth else executive.readings
+        settle_angle = math.radians(expect.settle_angle_deg())
+        scorer = Scorer(self.flight, observed, settle_angle, expect.track_from_s)
+        executive.observers += [truth, scorer] if truth else [scorer]
+        recorder = telemetry.Recorder(
+            executive, observed, truth.disturbance if truth else lambda: ZERO
+        )
+        if self._log is not None:
+            recorder.sinks.append(self._log.record)
+        if (records := self._records) is not None:
+            recorder.sinks.append(lambda _, packed: records.extend(packed))
+        if recorder.sinks:
+            executive.observers.append(recorder)
+        return scorer
+
+    def _ramp_down(self) -> None:
+        """Bring the commands to zero within the acceleration limit, on the record."""
+        if not self.flight.modes.stopping:
+            self.executive.submit(Request(Stop(), Order.model_validate({"stop": {}})))
+        try:
+            for _ in range(round(LONGEST_WIND_DOWN * self.scenario.rate_hz)):
+                self.executive.cycle()
+                if not any(unit.rate for unit in self.flight.demands.units):
+                    return
+        except AbortError as error:
+            self.abort(str(error))
+
+    def _result(self, mode: str) -> Result:
+        scorer, detections, flown = self.scorer, list(self.detections), self.executive.cycles > 0
+        return Result(
+            name=self.scenario.name,
+            settling_time_s=settling_time(scorer),
+            final_error_deg=math.degrees(scorer.error()),
+            tracking_error_deg=math.degrees(scorer.worst_tracking_error()),
+            cycles=self.executive.cycles,
+            mode=mode,
+            peak_rate_deg_s=math.degrees(scorer.peak_body_rate),
+            peak_command_rad_s=scorer.peak_command,
+            peak_command_rad_s2=scorer.peak_command_accel,
+            drive=scorer.drive,
+            detections=detections,
+            checks=judge(self.scenario.expect, scorer, mode, detections) if flown else [],
+            aborted=self.aborted,
+            log=str(self._log.path) if self._log else None,
+            columns=self._columns,
+            _records=self._records,
+        )
