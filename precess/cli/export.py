@@ -1,4 +1,4 @@
-"""precess export"""
+"""`precess export`"""
 
 from pathlib import Path
 from typing import Annotated

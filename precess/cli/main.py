@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from precess import __version__
-from precess.cli import check, examples, run, steer
+from precess.cli import check, examples, export, replay, report, run, steer
 from precess.inputs.errors import InputError
 
 app = typer.Typer(
@@ -24,6 +24,9 @@ app.command(rich_help_panel=FLY)(run.run)
 app.command(rich_help_panel=FLY)(check.check)
 app.command(rich_help_panel=FLY)(examples.examples)
 app.command(rich_help_panel=FLY)(check.schema)
+app.command(rich_help_panel=LOGS)(report.report)
+app.command(rich_help_panel=LOGS)(export.export)
+app.command(rich_help_panel=LOGS)(replay.replay)
 app.command(rich_help_panel=DESIGN)(steer.steer)
 
 

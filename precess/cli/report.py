@@ -1,4 +1,4 @@
-"""precess report"""
+"""`precess report`"""
 
 from pathlib import Path
 from typing import Annotated

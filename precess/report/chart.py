@@ -63,10 +63,12 @@ class Chart:
         if value:
             self.level(value, "limit")
             self.level(-value)
+            self.y_axis["autorangeoptions"] = {"include": [-1.2 * value, 1.2 * value]}
 
     def logarithmic(self, lowest: float, highest: float) -> None:
         bounds = [math.log10(lowest), math.log10(highest)]
-        self.y_axis |= {"type": "log", "range": bounds, "dtick": 1 + (bounds[1] - bounds[0]) // 9}
+        step = 1 + (bounds[1] - bounds[0]) // 9
+        self.y_axis |= {"type": "log", "range": bounds, "dtick": step, "exponentformat": "none"}
 
     def figure(self, height: int = 270) -> dict[str, Any]:
         x_axis = {"range": [0, self._end], "ticksuffix": " s", "hoverformat": ".2f"}

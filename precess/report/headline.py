@@ -48,13 +48,13 @@ def facts(run: Run) -> dict[str, str]:
     modes = [event.name for event in run.log.events if event.kind == "mode"]
     figures = {
         "Settling time": never if settling is None else f"{settling:.2f} s",
-        "Final error": f"{curves['error_deg'].last():.3g}°",
+        "Final error": f"{curves['error_deg'].last():.2g}°",
         "Peak body rate": f"{curves['rate'].peak():.3g}°/s",
         "Peak torque": f"{curves['delivered'].peak():.4g} N m",
     }
     if run.units:
         figures["Peak gimbal rate"] = f"{curves['fastest gimbal'].peak():.3g} rad/s"
-        figures["Lowest singularity measure"] = f"{curves['singularity'].lowest():.3g}"
+        figures["Singularity, lowest"] = f"{curves['singularity'].lowest():.3g}"
     figures["Final mode"] = str(run.figure("mode") or (modes[-1] if modes else _UNKNOWN))
     return {name: _UNKNOWN if text.startswith("nan") else text for name, text in figures.items()}
 

@@ -14,7 +14,13 @@ from precess.inputs.destination import replacing
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6b5b95", "#444444")
 
-_AXIS = {"gridcolor": "#e8ebef", "zerolinecolor": "#c9ced6", "automargin": True}
+_SHORT_LINE = 28
+_AXIS = {
+    "gridcolor": "#e8ebef",
+    "zerolinecolor": "#c9ced6",
+    "automargin": True,
+    "ticklabelstandoff": 5,
+}
 _TEMPLATE = {
     "layout": {
         "colorway": COLOURS,
@@ -64,7 +70,7 @@ class Page:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         head = "".join(_tag("th", cell) for cell in header)
-        body = "".join(f"<tr>{''.join(_tag('td', cell) for cell in row)}</tr>" for row in rows)
+        body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
         self._parts.append(
             f'<div class="table"><table><thead><tr>{head}</tr></thead>'
             f"<tbody>{body}</tbody></table></div>"
@@ -87,7 +93,9 @@ class Page:
 
         A `half` figure shares its row; those with `link` zoom along x together.
         """
-        data = go.Figure(figure).update_layout(template=_TEMPLATE).to_json().replace("<", "\\u003c")
+        styled = go.Figure(figure)
+        styled.layout.template = _TEMPLATE
+        data = styled.to_json().replace("<", "\\u003c")
         classes = " ".join(["plot", *["half"] * half, *["linked"] * link])
         self._parts.append(
             f'<figure class="{classes}"><figcaption>{_tag("h3", title)}{_tag("span", note)}'
@@ -109,6 +117,12 @@ class Page:
         ]
         with replacing(path, sources) as file:
             file.write("\n".join(lines))
+
+
+def _cell(value: object) -> str:
+    """Short lines stay whole, so that only the columns of prose wrap."""
+    short = all(len(line) <= _SHORT_LINE for line in str(value).split("\n"))
+    return f"<td{' class=short' * short}>{escape(str(value))}</td>"
 
 
 def _tag(name: str, text: object) -> str:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from precess.report.chart import Chart
 from precess.report.page import COLOURS
 from precess.report.run import AXES, Run
@@ -58,8 +60,8 @@ def actuators(run: Run) -> Iterator[Chart]:
 
 def _cluster(run: Run) -> Iterator[Chart]:
     angles = _by_unit(run, "angle", "Gimbal angles", "deg")
-    for stop in run.setting("cluster.travel_deg") or ():
-        angles.level(stop, "end of travel")
+    for stop in np.unique(run.setting("cluster.travel_deg") or ()):
+        angles.level(float(stop), "end of travel")
     yield angles
 
     rates = _by_unit(run, "gimbal rate", "Gimbal rates", "rad/s", dotted="command")
@@ -82,14 +84,16 @@ def _cluster(run: Run) -> Iterator[Chart]:
 
 
 def estimates(run: Run) -> Iterator[Chart]:
-    if run.curves["estimate"].peak():
+    estimated, known = run.curves["estimate"].peak(), run.curves["disturbance"].peak()
+    if estimated and known:
         for axis in AXES:
             chart = Chart([run], f"Fault and disturbance torque about {axis}", "N m")
             chart.line(run, f"estimate {axis}", "estimated by the control law", COLOURS[1])
-            if run.curves["disturbance"].peak():
-                chart.line(run, f"disturbance {axis}", "true", COLOURS[7])
+            chart.line(run, f"disturbance {axis}", "true", COLOURS[7])
             yield chart
-    elif run.curves["disturbance"].peak():
+    elif estimated:
+        yield _by_axis(run, "estimate", "Estimated fault and disturbance torque", "N m")
+    elif known:
         yield _by_axis(run, "disturbance", "True disturbance torque", "N m")
     if run.curves["gyro bias"].peak():
         yield _by_axis(run, "gyro bias", "Estimated gyro bias", "deg/s")

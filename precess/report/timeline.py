@@ -34,7 +34,7 @@ def notable(events: Sequence[Event]) -> list[Event]:
 def timeline(run: Run) -> dict[str, Any]:
     chart = Chart([run], "", "")
     chart.traces.append(_mode_bars(run))
-    events = [event for event in notable(run.log.events) if event.kind in _MARKERS]
+    events = [event for event in notable(run.log.events) if _has_marker(event)]
     lanes = ["mode"]
     for lane in dict.fromkeys(lane for lane, _ in _MARKERS.values()):
         if members := [event for event in events if _MARKERS[event.kind][0] == lane]:
@@ -45,6 +45,11 @@ def timeline(run: Run) -> dict[str, Any]:
     figure["layout"] |= {"showlegend": False, "hovermode": "closest", "bargap": 0.2}
     figure["layout"]["margin"]["t"] = 8
     return figure
+
+
+def _has_marker(event: Event) -> bool:
+    in_the_fault_lane = event.kind == "command" and event.name in ("inject", "clear")
+    return event.kind in _MARKERS and not in_the_fault_lane
 
 
 def _mode_bars(run: Run) -> dict[str, Any]:

@@ -1,0 +1,159 @@
+"""Flies the flight software again on a log's readings and commands, and compares what it demands."""
+
+import dataclasses
+import struct
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fsw import telemetry
+from fsw.commands import Clear, Fault
+from fsw.events import Event
+from fsw.faults.modes import MODES
+from fsw.flight import Flight
+from fsw.ports import Readings
+from precess.assembly.flight import build_flight
+from precess.assembly.user_laws import UserLaws
+from precess.inputs.errors import InputError
+from precess.inputs.loading import validate
+from precess.inputs.overrides import Overrides
+from precess.log.reader import Log, LogStream, mode_name
+from precess.scenario.model import Scenario
+from precess.scenario.orders import Order
+
+# These shape the world or the verdict. In a replay the world is what the log recorded.
+_NOT_REPLAYED = ("timeline", "truth", "environment", "seed", "duration_s", "realtime", "expect")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first cycle that came out differently: the values that differ, and both sides' events."""
+
+    cycle: int
+    t_s: float
+    recorded: dict[str, float | str]
+    replayed: dict[str, float | str]
+    recorded_events: list[Event]
+    replayed_events: list[Event]
+
+
+@dataclass(frozen=True)
+class Replay:
+    identical: bool  # every cycle in the log was recomputed, and came out the same bit for bit
+    cycles: int  # that came out the same
+    first_difference: Difference | None = None
+    missing: list[str] = field(default_factory=list)
+    recorded_by: str = ""  # the version of precess
+
+    def summary(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+
+def replay(
+    log_path: str | PathLike[str], overrides: Overrides = (), import_user_laws: bool = False
+) -> Replay:
+    """Stops at the first difference, and at a gap: past either, the recorded inputs do not apply.
+
+    A law of the user's that the log names is code, so it is imported only with `import_user_laws`.
+    """
+    stream = LogStream(log_path)
+    log = stream.log
+    scenario = _scenario(log, overrides)
+    replayer = _Replayer(log, _flight(log, scenario, import_user_laws))
+    difference = None
+    for block in stream.blocks():  # to the end in any case, to learn all that the log lacks
+        if difference is None and block.first_cycle == replayer.cycles:
+            difference = replayer.fly(block.values)
+    if not log.cycles:
+        raise InputError(f"{log.path}: holds no cycles to replay")
+    identical = replayer.cycles == log.cycles
+    return Replay(identical, replayer.cycles, difference, log.missing, log.precess_version)
+
+
+def _scenario(log: Log, overrides: Overrides) -> Scenario:
+    flown = validate(log.scenario, Scenario, f"{log.path}: its scenario")
+    changed = validate(log.scenario, Scenario, str(log.path), overrides)
+    for key in _NOT_REPLAYED:
+        if getattr(changed, key) != getattr(flown, key):
+            raise InputError(
+                f"{log.path}: changing {key} cannot change a replay, which takes its readings and "
+                "commands from the log. Fly the changed scenario with precess run"
+            )
+    return changed
+
+
+def _flight(log: Log, scenario: Scenario, import_user_laws: bool) -> Flight:
+    try:
+        return build_flight(scenario, UserLaws(may_import=import_user_laws))
+    except InputError as error:
+        remedy = "" if import_user_laws else ". If you trust this log, add --import-user-laws"
+        raise InputError(f"{log.path}: {error}{remedy}") from error
+
+
+class _Replayer:
+    def __init__(self, log: Log, flight: Flight) -> None:
+        units = len(flight.demands.units)
+        if units != log.unit_count:
+            raise InputError(f"{log.path}: has readings of {log.unit_count} units, not of {units}")
+        self.cycles = 0
+        self._log = log
+        self._flight = flight
+        self._readings = Readings(units)
+        self._outputs = [*telemetry.output_columns(units), "mode"]
+        self._input_places = self._places(["t_s", *telemetry.input_columns(units)])
+        self._output_places = self._places(self._outputs)
+        self._bits = struct.Struct(f"<{len(self._outputs)}d").pack
+        self._commands_obeyed = 0
+
+    def fly(self, rows: NDArray[np.float64]) -> Difference | None:
+        flight, readings = self._flight, self._readings
+        inputs, outputs = rows[:, self._input_places], rows[:, self._output_places]
+        for (time, *values), recorded in zip(inputs.tolist(), outputs.tolist(), strict=True):
+            telemetry.restore_readings(readings, time, values)
+            self._obey_commands()
+            replayed = telemetry.output_values(flight.step(readings))
+            replayed.append(float(MODES.index(flight.modes.mode)))
+            if self._bits(*replayed) != self._bits(*recorded):
+                return self._difference(time, recorded, replayed)
+            flight.events.clear()
+            self.cycles += 1
+        return None
+
+    def _obey_commands(self) -> None:
+        commands = self._log.commands
+        while self._commands_obeyed < len(commands):
+            recorded = commands[self._commands_obeyed]
+            if recorded.cycle > self.cycles:
+                return
+            source = f"{self._log.path}: the command of cycle {recorded.cycle}"
+            command = validate(recorded.command, Order, source).command()
+            if not isinstance(command, Fault | Clear):  # these acted on the readings
+                self._flight.obey(command)
+            self._commands_obeyed += 1
+
+    def _difference(self, time: float, recorded: list[float], replayed: list[float]) -> Difference:
+        differing = [
+            (name, before, now)
+            for name, before, now in zip(self._outputs, recorded, replayed, strict=True)
+            if before.hex() != now.hex()
+        ]
+        return Difference(
+            self.cycles,
+            time,
+            {name: _shown(name, before) for name, before, _ in differing},
+            {name: _shown(name, now) for name, _, now in differing},
+            [event for event in self._log.events if event.time == time],
+            list(self._flight.events),
+        )
+
+    def _places(self, columns: list[str]) -> list[int]:
+        if absent := [name for name in columns if name not in self._log]:
+            raise InputError(f"{self._log.path}: cannot be replayed: it has no column {absent[0]}")
+        return [self._log.columns.index(name) for name in columns]
+
+
+def _shown(column: str, value: float) -> float | str:
+    return mode_name(value) if column == "mode" else value
