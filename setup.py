@@ -1,15 +1,18 @@
 """Compiles the per-cycle code with mypyc. Without a C compiler it installs as plain Python."""
 
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
 
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # These talk to the operating system, and gain nothing from compiling.
 INTERPRETED = {"__init__.py", "host.py"}
+EXAMPLES = ("configs", "hil_rigs", "scripts")
 
 
 def compiler_works() -> bool:
@@ -29,6 +32,14 @@ def compiler_works() -> bool:
     return True
 
 
+def mend_constant_checks(source: Path) -> None:
+    """mypyc 2.5.0 negates its "is it set?" test wrongly for a Final tuple of floats."""
+    text = source.read_text(encoding="utf-8")
+    mended = text.replace("!= -113.0 && PyErr_Occurred()", "!= -113.0 || !PyErr_Occurred()")
+    if mended != text:
+        source.write_text(mended, encoding="utf-8")
+
+
 def compiled_core() -> list[Extension]:
     if not compiler_works():
         print("precess: no C compiler or Python headers; installing interpreted", file=sys.stderr)
@@ -40,12 +51,26 @@ def compiled_core() -> list[Extension]:
     extensions = mypycify(
         [f"--config-file={os.devnull}", *paths], group_name="precess_core", debug_level="0"
     )
-    if os.name == "posix":
-        for extension in extensions:
+    for extension in extensions:
+        for source in extension.sources:
+            mend_constant_checks(Path(source))
+        if os.name == "posix":
             # No fused multiply-add, so that compiled and interpreted runs agree bit for bit.
-            # Without interposition the compiler may inline the small vector functions.
+            # Hidden symbols let the compiler inline the small vector functions.
             extension.extra_compile_args += ["-ffp-contract=off", "-fvisibility=hidden"]
     return extensions
 
 
-setup(ext_modules=compiled_core())
+class BuildWithExamples(build_py):
+    def run(self) -> None:
+        # What an earlier build left would go into this wheel, and a stale extension hides edits.
+        shutil.rmtree(self.build_lib, ignore_errors=True)
+        super().run()
+        for folder in EXAMPLES:
+            target = Path(self.build_lib, "precess", "examples", folder)
+            shutil.copytree(folder, target, ignore=shutil.ignore_patterns("__pycache__"))
+
+
+# An editable install stays interpreted, so that every edit takes effect.
+EDITABLE = "editable_wheel" in sys.argv
+setup(ext_modules=[] if EDITABLE else compiled_core(), cmdclass={"build_py": BuildWithExamples})
