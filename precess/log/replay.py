@@ -1,4 +1,4 @@
-"""Flies the flight software again on a log's readings and commands, and compares what it demands."""
+"""Runs the flight software again on a log's readings and commands, and compares its demands."""
 
 import dataclasses
 import struct
@@ -21,6 +21,7 @@ from precess.inputs.errors import InputError
 from precess.inputs.loading import validate
 from precess.inputs.overrides import Overrides
 from precess.log.reader import Log, LogStream, mode_name
+from precess.result import COMPILED
 from precess.scenario.model import Scenario
 from precess.scenario.orders import Order
 
@@ -47,6 +48,7 @@ class Replay:
     first_difference: Difference | None = None
     missing: list[str] = field(default_factory=list)
     recorded_by: str = ""  # the version of precess
+    compiled: bool = COMPILED  # the core that replayed it
 
     def summary(self) -> dict[str, Any]:
         return dataclasses.asdict(self)

@@ -11,6 +11,7 @@ from mcap.writer import CompressionType, Writer
 
 from fsw.events import Event
 from precess.inputs.errors import InputError
+from precess.log import reader
 from precess.log.reader import LogStream, read_log
 from precess.log.writer import LogWriter
 
@@ -44,28 +45,29 @@ def test_a_log_without_cycles_has_empty_columns(tmp_path):
     assert (log["t_s"].shape, log.missing) == ((0,), [])
 
 
-def test_streaming_needs_little_memory_and_has_each_command_before_its_cycle(tmp_path):
+def test_streaming_needs_little_memory_and_has_each_command_before_its_cycle(tmp_path, monkeypatch):
+    monkeypatch.setattr(reader, "_BLOCK_CYCLES", 500)
     columns = ["t_s", *(f"x{n}" for n in range(40))]
-    stream = LogStream(write_log(tmp_path / "a.mcap", 100_000, columns))
+    stream = LogStream(write_log(tmp_path / "a.mcap", 10_000, columns))
     tracemalloc.start()
     for block in stream.blocks():
         assert len(stream.log.commands) >= (block.first_cycle + len(block.values)) // 100
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert stream.log.cycles == 100_000
-    assert peak < 100_000 * 41 * 8 / 3
+    assert stream.log.cycles == 10_000
+    assert peak < 10_000 * 41 * 8 / 3
 
 
 @pytest.mark.parametrize("compression", list(CompressionType))
 def test_a_log_that_the_mcap_package_rewrote_reads_the_same(whole, tmp_path, compression):
     copy = tmp_path / "copy.mcap"
     with whole.open("rb") as source, copy.open("wb") as file:
-        reader, writer = make_reader(source), Writer(file, compression=compression)
+        original, writer = make_reader(source), Writer(file, compression=compression)
         writer.start()
-        for metadata in reader.iter_metadata():
+        for metadata in original.iter_metadata():
             writer.add_metadata(metadata.name, metadata.metadata)
         ids = {}
-        for schema, channel, m in reader.iter_messages(log_time_order=False):
+        for schema, channel, m in original.iter_messages(log_time_order=False):
             if channel.id not in ids:
                 kind = writer.register_schema(schema.name, schema.encoding, schema.data)
                 ids[channel.id] = writer.register_channel(channel.topic, "cdr", kind)
