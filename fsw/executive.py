@@ -1,13 +1,16 @@
 """One loop for every backend and either clock."""
 
+import bisect
 import math
-from typing import Protocol
+from typing import Final, Protocol
 
 from fsw.clock import Clock
-from fsw.commands import Clear, Command, Fault, unit_name
+from fsw.commands import Clear, Command, Fault, Stop, unit_name
 from fsw.events import Event
 from fsw.flight import Flight
 from fsw.ports import Devices, Readings
+
+STOPPING: Final = "the run is stopping"  # a refusal
 
 
 class Request:
@@ -18,20 +21,30 @@ class Request:
         self.wording = wording  # as the sender put it, for the log; None if nobody sent it
         self.due = due
         self.cycle = -1  # in which it was dealt with
+        self.time = 0.0  # of that cycle
         self.refusal = ""
 
 
 class Listener(Protocol):
     """Called within the cycle, so it must not block."""
 
-    def handled(self, request: Request, time: float) -> None: ...
+    def handled(self, request: Request) -> None: ...
 
     def happened(self, event: Event) -> None: ...
+
+
+class Feeder(Protocol):
+    def feed(self) -> None:
+        """Called in every cycle before its requests are handled. It may submit a few."""
 
 
 class Observer(Protocol):
     def observe(self) -> None:
         """Called in every cycle, once the demands are out."""
+
+
+def _lead_time(request: Request) -> float:
+    return -request.due
 
 
 class Executive:
@@ -42,6 +55,7 @@ class Executive:
         self.devices = devices
         self.clock = clock
         self.readings = Readings(len(flight.demands.units))
+        self.feeders: list[Feeder] = []
         self.observers: list[Observer] = []
         self.cycles = 0  # that have run
         self.slot = -1  # of the latest cycle: ahead of the count by the slots skipped
@@ -52,10 +66,7 @@ class Executive:
 
     def submit(self, request: Request) -> None:
         """Requests are dealt with in order of time, and those due together as they came."""
-        place = len(self._requests)
-        while place > 0 and self._requests[place - 1].due <= request.due:
-            place -= 1
-        self._requests.insert(place, request)
+        bisect.insort_left(self._requests, request, key=_lead_time)
         self._next_due = self._requests[-1].due
 
     def run_to(self, slot: int) -> None:
@@ -70,6 +81,8 @@ class Executive:
         readings.time = slot / self._rate_hz
         self.slot = slot
         self.devices.read(readings)
+        for feeder in self.feeders:
+            feeder.feed()
         while self._next_due <= readings.time + 1e-9:
             self._handle_next()
         self.devices.write(flight.step(readings))
@@ -84,15 +97,17 @@ class Executive:
         request = self._requests.pop()
         self._next_due = self._requests[-1].due if self._requests else math.inf
         command = request.command
-        if isinstance(command, Fault):
+        if self.flight.modes.stopping and not isinstance(command, Stop):
+            request.refusal = STOPPING
+        elif isinstance(command, Fault):
             request.refusal = self._inject(command)
         elif isinstance(command, Clear):
             request.refusal = self._clear(command)
         else:
             request.refusal = self.flight.obey(command)
-        request.cycle = self.cycles
+        request.cycle, request.time = self.cycles, self.readings.time
         if request.wording is not None:
-            self._listener.handled(request, self.readings.time)
+            self._listener.handled(request)
 
     def _inject(self, fault: Fault) -> str:
         refusal, time = self.devices.inject(fault), self.readings.time

@@ -10,6 +10,11 @@ if TYPE_CHECKING:
     from precess.assembly.user_laws import ControlInput, SteeringInput
     from precess.inputs.errors import InputError
     from precess.log.reader import Log, read_log
+    from precess.operator.client import Operator
+    from precess.operator.errors import CheckError, LinkError, OperatorError, RefusedError
+    from precess.operator.opening import connect, rehearse
+    from precess.operator.procedure import run_procedure
+    from precess.operator.status import Status
     from precess.result import Result
     from precess.running import run
     from precess.scenario.files import load
@@ -18,27 +23,45 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "CheckError",
     "ControlInput",
     "InputError",
+    "LinkError",
     "Log",
+    "Operator",
+    "OperatorError",
+    "RefusedError",
     "Result",
     "Scenario",
+    "Status",
     "SteeringInput",
+    "connect",
     "load",
     "read_log",
+    "rehearse",
     "run",
+    "run_procedure",
 ]
 
 _HOMES = {
+    "CheckError": "operator.errors",
     "ControlInput": "assembly.user_laws",
     "InputError": "inputs.errors",
+    "LinkError": "operator.errors",
     "Log": "log.reader",
+    "Operator": "operator.client",
+    "OperatorError": "operator.errors",
+    "RefusedError": "operator.errors",
     "Result": "result",
     "Scenario": "scenario.model",
+    "Status": "operator.status",
     "SteeringInput": "assembly.user_laws",
+    "connect": "operator.opening",
     "load": "scenario.files",
     "read_log": "log.reader",
+    "rehearse": "operator.opening",
     "run": "running",
+    "run_procedure": "operator.procedure",
 }
 
 

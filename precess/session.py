@@ -4,15 +4,19 @@ import json
 import math
 from collections import deque
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from os import PathLike
+from types import TracebackType
+from typing import Self
 
 from fsw import telemetry
-from fsw.clock import Clock, SimulatedClock
+from fsw.clock import SimulatedClock
 from fsw.commands import Slew, Stop
 from fsw.events import Event
-from fsw.executive import Executive, Request
+from fsw.executive import STOPPING, Executive, Request
 from fsw.ports import AbortError
+from fsw.real_time_clock import RealTimeClock
 from fsw.scorer import Scorer
 from fsw.vector import ZERO
 from precess.assembly.flight import build_flight
@@ -28,14 +32,15 @@ LONGEST_WIND_DOWN = 5.0  # s
 
 
 class Session:
+    """Without a clock it runs on simulated time. Leaving its `with` block closes it."""
+
     def __init__(
         self,
         scenario: Scenario,
         backend: Backend | None = None,
         log: str | PathLike[str] | None = None,
         record: bool = False,
-        clock: Clock | None = None,
-        on_event: Callable[[Event], None] | None = None,
+        clock: RealTimeClock | None = None,
         own_laws: UserLaws | None = None,
     ) -> None:
         self.backend = backend or Simulation(scenario)
@@ -47,7 +52,11 @@ class Session:
         self.executive = Executive(
             self.flight, self.backend.devices, clock or SimulatedClock(), scenario.rate_hz, self
         )
-        self._on_event = on_event
+        self.listeners: list[Callable[[Event], None]] = []  # called within a cycle
+        self._clock = clock
+        self._last_slot = scenario.cycles() - 1
+        self._final_mode = ""  # the one before a stop, which itself ends in standby
+        self._closed: Result | None = None
         self._flying = False
         self._columns = telemetry.columns(scenario.unit_count())
         self._records = bytearray() if record else None
@@ -55,11 +64,25 @@ class Session:
         if log is not None:
             from precess.log.writer import LogWriter
 
-            about = {"backend": self.backend.kind, "realtime": False, "compiled": COMPILED}
-            self._log = LogWriter(log, scenario.resolved(), self._columns, about, realtime=False)
+            realtime = clock is not None
+            about = {"backend": self.backend.kind, "realtime": realtime, "compiled": COMPILED}
+            self._log = LogWriter(log, scenario.resolved(), self._columns, about, realtime)
         self.scorer = self._attach_observers()
         for order in scenario.timeline:
             self.submit(order, order.at_s)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        if error is not None:
+            self.abort(f"{type(error).__name__}: {error}")
+        self.close()
 
     @property
     def time(self) -> float:
@@ -68,8 +91,11 @@ class Session:
 
     @property
     def ended(self) -> bool:
-        last = self.executive.slot >= self.scenario.cycles() - 1
+        last = self.executive.slot >= self._last_slot
         return last or not self._flying or self.flight.modes.stopping
+
+    def timing(self) -> dict[str, float] | None:
+        return None if self._clock is None else self._clock.figures()
 
     def start(self) -> None:
         for warning in self.scenario.warnings():
@@ -87,9 +113,13 @@ class Session:
     def fly_to(self, time: float) -> None:
         """Run the cycles up to this time, or to the end of the run."""
         slot = math.floor(min(time, self.scenario.duration_s) * self.scenario.rate_hz + 1e-6)
+        self.fly_cycles(slot - self.executive.slot)
+
+    def fly_cycles(self, count: int) -> None:
+        """Skipped slots count too."""
         if self._flying:
             try:
-                self.executive.run_to(min(slot, self.scenario.cycles() - 1))
+                self.executive.run_to(min(self.executive.slot + count, self._last_slot))
             except AbortError as error:
                 self._flying = False
                 self.abort(str(error))
@@ -99,32 +129,30 @@ class Session:
         self.happened(Event(self.time, "abort", "aborted", "", reason))
 
     def close(self) -> Result:
-        """Stop the gimbals, wind the backend down and close the log."""
-        mode = self.flight.modes.mode
-        try:
-            if self._flying and (self.aborted or self.flight.modes.stopping):
-                self._ramp_down()
-        finally:
-            self._flying = False
-            self.backend.devices.stop()
-            self.backend.finish()
-            result = self._result(mode)
-            if self._log is not None and (loss := self._log.close(result.summary())):
-                self._log = None
-                self.happened(Event(self.time, "warning", "log", "", str(loss)))
-        return replace(result, events=list(self.events))
+        """Stop the gimbals, wind the backend down and close the log. It may be called again."""
+        if self._closed is None:
+            with ExitStack() as afterwards:  # the last first, and each even if another raises
+                afterwards.callback(self._close_log)
+                afterwards.callback(self.backend.finish)
+                afterwards.callback(self.backend.devices.stop)
+                if self._flying and (self.aborted or self.flight.modes.stopping):
+                    self._ramp_down()
+        assert self._closed is not None
+        return replace(self._closed, events=list(self.events))
 
-    def handled(self, request: Request, time: float) -> None:
-        order = request.wording
+    def handled(self, request: Request) -> None:
+        order, time = request.wording, request.time
         assert isinstance(order, Order)
         wording = order.wording()
-        if self._log is not None:
+        if self._log is not None and request.refusal != STOPPING:  # a replay would obey it
             self._log.command(request.cycle, time, wording)
         if isinstance(request.command, Slew) and not request.refusal:
             self.scorer.slew_commanded(time)
+        if isinstance(request.command, Stop):
+            self._final_mode = self._final_mode or self.flight.modes.mode
         kind = "refused" if request.refusal else "command"
         message = request.refusal or json.dumps(wording[order.verb()])
-        self.happened(Event(time, kind, order.verb(), order.unit(), message))
+        self.happened(Event(time, kind, order.verb(), order.unit(), message.removeprefix("{}")))
 
     def happened(self, event: Event) -> None:
         self.events.append(event)
@@ -132,8 +160,8 @@ class Session:
             self.detections.append(Detection(event.unit, event.name, event.time))
         if self._log is not None:
             self._log.event(event)
-        if self._on_event is not None:
-            self._on_event(event)
+        for listener in self.listeners:
+            listener(event)
 
     def _attach_observers(self) -> Scorer:
         executive, truth, expect = self.executive, self.backend.truth, self.scenario.expect
@@ -164,6 +192,13 @@ class Session:
         except AbortError as error:
             self.abort(str(error))
 
+    def _close_log(self) -> None:
+        self._flying = False
+        self._closed = self._result(self._final_mode or self.flight.modes.mode)
+        log, self._log = self._log, None
+        if log is not None and (loss := log.close(self._closed.summary())):
+            self.happened(Event(self.time, "warning", "log", "", str(loss)))
+
     def _result(self, mode: str) -> Result:
         scorer, detections, flown = self.scorer, list(self.detections), self.executive.cycles > 0
         return Result(
@@ -181,6 +216,7 @@ class Session:
             checks=judge(self.scenario.expect, scorer, mode, detections) if flown else [],
             aborted=self.aborted,
             log=str(self._log.path) if self._log else None,
+            timing=self.timing(),
             columns=self._columns,
             _records=self._records,
         )

@@ -6,7 +6,18 @@ from typing import Annotated
 import typer
 
 from precess import __version__
-from precess.cli import check, examples, export, replay, report, run, steer
+from precess.cli import (
+    campaign,
+    check,
+    design,
+    examples,
+    export,
+    operate,
+    replay,
+    report,
+    run,
+    steer,
+)
 from precess.inputs.errors import InputError
 
 app = typer.Typer(
@@ -27,7 +38,18 @@ app.command(rich_help_panel=FLY)(check.schema)
 app.command(rich_help_panel=LOGS)(report.report)
 app.command(rich_help_panel=LOGS)(export.export)
 app.command(rich_help_panel=LOGS)(replay.replay)
+app.command(rich_help_panel=OPERATE)(operate.status)
+app.command(rich_help_panel=OPERATE)(operate.console)
+app.command(rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(operate.slew)
+app.command(rich_help_panel=OPERATE)(operate.inject)
+app.command(rich_help_panel=OPERATE)(operate.clear)
+app.command(rich_help_panel=OPERATE)(operate.restore)
+app.command(rich_help_panel=OPERATE)(operate.safe)
+app.command(rich_help_panel=OPERATE)(operate.resume)
+app.command(rich_help_panel=OPERATE)(operate.stop)
 app.command(rich_help_panel=DESIGN)(steer.steer)
+app.add_typer(design.app, name="design", rich_help_panel=DESIGN)
+app.command(rich_help_panel=DESIGN)(campaign.campaign)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,38 +1,135 @@
 """`precess run`"""
 
-import json
+import os
+import traceback
+from contextlib import nullcontext
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from precess.cli.options import Json, ScenarioName, Settings
+from precess.cli.strict_json import print_json
+from precess.inputs.errors import InputError
 
 if TYPE_CHECKING:
+    from precess.attended import Attendant
+    from precess.backend import Backend
     from precess.result import Result
+    from precess.scenario.model import Scenario
+    from precess.session import Session
 
 
 def run(
     scenario: ScenarioName,
     settings: Settings = None,
+    realtime: Annotated[
+        bool, typer.Option("--realtime", help="Keep to the wall clock, and take commands.")
+    ] = False,
+    socket: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="Take commands here, not on the default socket."),
+    ] = None,
+    rig: Annotated[
+        str | None, typer.Option("--rig", metavar="RIG", help="Fly on this testbed.")
+    ] = None,
+    arm: Annotated[
+        bool, typer.Option("--arm", help="Let the testbed move; otherwise it is only read.")
+    ] = False,
+    emulate: Annotated[
+        bool, typer.Option("--emulate", help="Emulate the testbed's devices.")
+    ] = False,
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to log; by default under runs/.")
     ] = None,
     no_log: Annotated[bool, typer.Option("--no-log", help="Write no log.")] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report.")
+    ] = None,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the checks as JUnit XML.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Fly a scenario."""
+    """Fly a scenario: simulated and as fast as possible, in real time, or on a testbed."""
+    from dataclasses import replace
+
+    from precess.attended import Attendant
+    from precess.cli import run_summary
     from precess.log.writer import new_log_path
-    from precess.running import fly
     from precess.scenario.files import load
     from precess.session import Session
 
+    if log and no_log:
+        raise InputError("--log and --no-log contradict each other; keep one")
     flown = load(scenario, settings or ())
-    path = None if no_log else log or new_log_path(flown.name)
-    result = fly(Session(flown, log=path))
-    print(json.dumps(result.summary()) if as_json else _in_words(result))
+    _check_outputs([path for path in (log, report, junit) if path])
+    realtime = realtime or (rig is not None and not emulate)
+    with TemporaryDirectory(prefix="precess-") if no_log and report else nullcontext("") as scratch:
+        with Attendant(realtime, socket, show_events=True) as attendant:
+            backend = _backend(flown, rig, arm, emulate, realtime)
+            if scratch:
+                log = Path(scratch, "run.mcap")
+            elif not (log or no_log):
+                log = new_log_path(flown.name)
+            clock = attendant.clock(backend.scenario)
+            result = _fly(attendant, Session(flown, backend, log, clock=clock))
+        result = replace(result, log=None) if no_log else result
+        if as_json:
+            print_json(result.summary())
+        else:
+            run_summary.show(result)
+        if junit:
+            run_summary.write_checks(result, junit)
+        if report and log:
+            _write_report(log, report)
     raise typer.Exit(0 if result.passed else 1)
 
 
-def _in_words(result: "Result") -> str:
-    return "\n".join(f"{key}: {value}" for key, value in result.summary().items())
+def _backend(
+    scenario: "Scenario", rig: str | None, arm: bool, emulate: bool, realtime: bool
+) -> "Backend":
+    from precess.backend import Simulation
+
+    if rig is None:
+        if arm or emulate:
+            raise InputError("--arm and --emulate are for a testbed; name one with --rig RIG")
+        return Simulation(scenario)
+    from precess.bundled import locate
+    from precess.rig.backend import RigBackend
+
+    return RigBackend(
+        locate(rig, "hil_rigs"), scenario, arm=arm, emulate=emulate, realtime=realtime
+    )
+
+
+def _check_outputs(paths: list[Path]) -> None:
+    """Now, and not after an hour's flight."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("--log, --report and --junit each need a file of their own")
+    for path in paths:
+        nearest = next(
+            place for place in (path, *path.absolute().parents) if os.path.lexists(place)
+        )
+        if nearest.is_dir() == (nearest == path) or not os.access(nearest, os.W_OK):
+            raise InputError(f"{path}: cannot be written; name a file in a folder of yours")
+
+
+def _fly(attendant: "Attendant", session: "Session") -> "Result":
+    try:
+        return attendant.fly(session)
+    except InputError:
+        raise
+    except Exception as error:  # most likely in a user's law, whose author needs the traceback
+        traceback.print_exc()
+        if not session.aborted:  # it came while closing
+            raise typer.Exit(1) from error
+        return session.close()
+
+
+def _write_report(log: Path, report: Path) -> None:
+    from precess.report.flight import write_report
+
+    write_report(log, report)
+    typer.echo(f"Wrote {report}", err=True)

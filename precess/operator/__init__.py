@@ -1,0 +1,1 @@
+"""Commanding a loop: the link, its clients and the console."""

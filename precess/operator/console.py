@@ -1,0 +1,127 @@
+"""The terminal view of a running loop."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import ClassVar
+
+from rich.text import Text
+from textual import work
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import Footer, Input, RichLog, Static
+from textual.worker import get_current_worker
+
+from fsw.events import Event
+from precess.inputs.errors import InputError
+from precess.operator.errors import LinkError, OperatorError
+from precess.operator.panels import event_line, printable, status_view
+from precess.operator.socket_channel import SocketChannel
+from precess.operator.status import Status
+from precess.operator.words import USAGE, command_from_words
+
+_REFRESH_S = 0.2  # quick enough for the eye, and light on a slow line
+
+
+class Console(App[None]):
+    """It outlives a run: when the next one opens the same socket, it shows that."""
+
+    ENABLE_COMMAND_PALETTE = False
+    AUTO_FOCUS = None
+    CSS = """
+    #status { padding: 0 1; }
+    #status.stale { text-opacity: 40%; }
+    #events { border-top: solid $primary; padding: 0 1; background: $background; }
+    #events { scrollbar-size-vertical: 1; }
+    #link { background: $error; text-style: bold; padding: 0 1; }
+    #answer { padding: 0 1; }
+    #prompt { display: none; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f", "send('safe')", "SAFE"),
+        Binding("ctrl+f", "send('safe')", "SAFE", priority=True, show=False),
+        Binding("s", "prompt('slew')", "slew"),
+        Binding("i", "prompt('inject')", "inject"),
+        Binding("c", "prompt('clear')", "clear"),
+        Binding("t", "prompt('restore')", "restore"),
+        Binding("r", "prompt('resume')", "resume"),
+        Binding("x", "prompt('stop')", "stop"),
+        Binding("q", "quit", "quit"),
+        Binding("escape", "close_prompt", "cancel", show=False),
+    ]
+
+    def __init__(self, socket: Path | None) -> None:
+        super().__init__()
+        self._socket = socket
+
+    def compose(self) -> ComposeResult:
+        yield Static("connecting", id="link")
+        yield Static(id="status")
+        yield RichLog(id="events", max_lines=1000, wrap=True, min_width=40)
+        yield Static(id="answer")
+        yield Input(id="prompt", select_on_focus=False, disabled=True)
+        yield Footer()
+
+    def on_mount(self) -> None:
+        self.query_one(RichLog).border_title = "events"
+        self._follow()
+
+    def action_prompt(self, verb: str) -> None:
+        prompt = self.query_one(Input)
+        prompt.border_title = Text(USAGE[verb])
+        prompt.border_subtitle = "Enter sends, Esc cancels, Ctrl+F is SAFE"
+        prompt.value, prompt.display, prompt.disabled = f"{verb} ", True, False
+        prompt.cursor_position = len(prompt.value)
+        self.set_focus(prompt)  # at once, or a quick typist's next letter would be a key
+
+    def action_close_prompt(self) -> None:
+        prompt = self.query_one(Input)
+        prompt.display, prompt.disabled = False, True
+
+    def action_send(self, line: str) -> None:
+        self.action_close_prompt()
+        self._send(line.strip())
+
+    def on_input_submitted(self, submitted: Input.Submitted) -> None:
+        self.action_send(submitted.value)
+
+    @work(thread=True)
+    def _send(self, line: str) -> None:
+        """On a connection of its own, so that `safe` waits behind nothing."""
+        try:
+            command = command_from_words(line.split())
+            with closing(SocketChannel(self._socket)) as channel:
+                answer = Text(f"{line}: {channel.send(command)}", "green")
+        except (InputError, OperatorError) as error:
+            answer = Text(printable(f"{line}: {error}"), "bold red")
+        self.call_from_thread(self.query_one("#answer", Static).update, answer)
+
+    @work(thread=True)
+    def _follow(self) -> None:
+        worker = get_current_worker()
+        while not worker.is_cancelled:
+            try:
+                with closing(SocketChannel(self._socket)) as channel:
+                    first = True
+                    while not worker.is_cancelled:
+                        self.call_from_thread(self._show, *channel.look(), first)
+                        first = False
+                        time.sleep(_REFRESH_S)
+            except (InputError, LinkError) as error:
+                self.call_from_thread(self._show_link, str(error))
+                time.sleep(_REFRESH_S)
+
+    def _show(self, status: Status, events: list[Event], first: bool) -> None:
+        self._show_link("")
+        self.query_one("#status", Static).update(status_view(status))
+        log = self.query_one(RichLog)
+        if first:
+            log.clear()
+        for event in events[-100:]:  # a flood must not slow the keys
+            log.write(event_line(event))
+
+    def _show_link(self, trouble: str) -> None:
+        banner = self.query_one("#link", Static)
+        banner.display = bool(trouble)
+        banner.update(Text(f"NO DATA: {trouble}"))
+        self.query_one("#status").set_class(bool(trouble), "stale")
