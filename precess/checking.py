@@ -20,9 +20,9 @@ class _Kind:
 _KINDS = {
     "scenario": _Kind(set(), "precess.scenario.model:Scenario", "precess.scenario.files:load"),
     "rig": _Kind({"imu", "gimbals"}, "precess.rig.file:Rig", "precess.rig.file:load_rig"),
-    "study": _Kind({"genes"}, "precess.design.study:Study", "precess.design.study:load_study"),
+    "study": _Kind({"genes"}, "precess.design.study:StudyFile", "precess.design.study:load_study"),
     "campaign": _Kind(
-        {"cases"}, "precess.campaign.plan:Campaign", "precess.campaign.plan:load_campaign"
+        {"cases"}, "precess.campaign.plan:CampaignFile", "precess.campaign.plan:load_campaign"
     ),
 }
 
@@ -33,7 +33,7 @@ def check_file(source: str) -> tuple[str, list[str]]:
     keys = {str(key).lower() for key in read_data(path)}
     name = next((name for name, kind in _KINDS.items() if kind.keys & keys), "scenario")
     loaded = pkgutil.resolve_name(_KINDS[name].loader)(path)
-    return name, loaded.warnings() if name == "scenario" else []
+    return name, loaded.warnings() if name != "rig" else []
 
 
 def json_schema(name: str) -> dict[str, Any]:

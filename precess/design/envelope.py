@@ -70,6 +70,18 @@ class Envelope:
     def least_reach(self) -> tuple[float, Array]:
         return self._least(self.reach, 24)
 
+    def turn_rate(self, inertia: Array, axis: Array) -> float:
+        """The fastest steady turn about a unit axis that the units can take up from rest."""
+        momentum = inertia @ axis
+        size = float(np.linalg.norm(momentum))
+        return self.reach(momentum / size) / size
+
+    def least_turn_rate(self, inertia: Array) -> float:
+        inverse = np.linalg.inv(inertia)
+        return self._least(lambda way: self.reach(way) * float(np.linalg.norm(inverse @ way)), 24)[
+            0
+        ]
+
     def shortfall(self, wanted: Array) -> float:
         """The distance from a momentum to the nearest one that the units can hold."""
         nearest = float(np.linalg.norm(wanted))
@@ -88,7 +100,7 @@ class Envelope:
 
     def _least(self, measure: Callable[[Array], float], samples: int) -> tuple[float, Array]:
         """Refine the worst of a spread of directions and the gimbal axes, where the dents are."""
-        start = min([*self.gimbal_axes, *_hemisphere(samples)], key=measure)
+        start = min([*self.gimbal_axes, *hemisphere(samples)], key=measure)
         across = np.linalg.svd(start[None])[2][1:]
 
         def moved(step: Array) -> Array:
@@ -109,7 +121,7 @@ class Envelope:
         return float(found.fun), moved(found.x)
 
 
-def _hemisphere(count: int) -> Array:
+def hemisphere(count: int) -> Array:
     """A Fibonacci spiral. Half the sphere is enough: the envelope is symmetric about zero."""
     height = (np.arange(count) + 0.5) / count
     turn = np.arange(count) * math.pi * (3 - math.sqrt(5))

@@ -61,6 +61,26 @@ def design_layout(request: LayoutRequest) -> dict[str, Any]:
     }
 
 
+def layout_as_yaml(answer: dict[str, Any]) -> str:
+    """A scenario's `geometry`, with its figures as comments."""
+
+    def listed(key: str) -> str:
+        return ", ".join(f"{value:.3f}" for value in answer[key])
+
+    lines = [
+        f"# Cost {answer['cost']:.3f}, for the weights {listed('weights')}",
+        f"# Volumes with 0, 1 and 2 units lost, the last unit first: {listed('volumes')}",
+        f"# The same for the failures that hurt most: {listed('worst_volumes')}",
+        f"# Share of the momentum on x, y and z: {listed('axis_shares')}",
+        *([f"# Charges: {listed('charges')}"] if answer["charges"] else []),
+        "geometry:",
+        "  kind: custom",
+        f"  azimuth_deg: {answer['azimuth_deg']}",
+        f"  elevation_deg: {answer['elevation_deg']}",
+    ]
+    return "\n".join(lines)
+
+
 def _weights(request: LayoutRequest) -> tuple[float, ...] | None:
     weights: tuple[float, ...] | None = request.weights
     if request.weibull:

@@ -21,7 +21,6 @@ Function = Callable[[Task], Outcome]
 
 TRIES_ALONE = 2
 MOST_LOSSES_IN_A_ROW = 10
-_NEVER_FLOWN = {"campaign", "cli", "design", "jobs", "report"}  # folders of precess/
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,6 @@ class Job:
     """
 
     def __init__(self, function: Function, venue: Venue, label: str, total: int) -> None:
-        self.computed = 0  # as opposed to found in the journal
         self._function = function
         self._code = _code_digest(function)
         self._under_way: dict[Future[Outcome], tuple[str, Task]] = {}
@@ -58,6 +56,10 @@ class Job:
 
     def __exit__(self, *_: object) -> None:
         self._resources.close()
+
+    def begin(self, label: str, total: int) -> None:
+        """Count the progress of another stage."""
+        self._progress.restart(label, total)
 
     def complete(self, tasks: Iterable[Task]) -> None:
         """Run the tasks that have no outcome yet. Only a few are held in memory at a time."""
@@ -123,7 +125,6 @@ class Job:
 
     def _record(self, key: str, outcome: Outcome) -> None:
         self._journal.put(key, outcome)
-        self.computed += 1
         self._progress.advance()
 
 
@@ -139,12 +140,8 @@ def _attempt(function: Function, task: Task, code: str) -> Outcome:
 @cache
 def _code_digest(function: Function) -> str:
     root = Path(__file__).parents[2]
-    sources = [
-        path
-        for package in ("fsw", "sim", "precess")
-        for path in sorted((root / package).rglob("*.py"))
-        if package != "precess" or path.relative_to(root).parts[1] not in _NEVER_FLOWN
-    ]
+    packages = ("fsw", "sim", "precess")
+    sources = [path for package in packages for path in sorted((root / package).rglob("*.py"))]
     digest = hashlib.sha256(function.__qualname__.encode())
     for path in [*sources, Path(inspect.getfile(function))]:
         digest.update(path.read_bytes())

@@ -25,6 +25,9 @@ class Progress:
         self._last_line = time.monotonic()
         self._bar.start()
 
+    def restart(self, label: str, total: int) -> None:
+        self._bar.reset(self._task, description=label, total=total)
+
     def advance(self) -> None:
         self._bar.advance(self._task)
         if self._bar.disable and time.monotonic() - self._last_line > LINE_EVERY_S:

@@ -1,0 +1,111 @@
+"""What is kept of each flight of a campaign. Checks are written in these names."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fsw.commands import unit_name
+from fsw.events import Event
+from fsw.quaternion import Quat, to_body
+from fsw.vector import norm
+from precess.design.envelope import Envelope
+from precess.result import Detection, Result
+from precess.scenario.model import Scenario
+from sim.plant import Plant
+
+MEASURES: dict[str, type] = {
+    "passed": bool,
+    "settled": bool,
+    "settling_time_s": float,
+    "final_error_deg": float,
+    "tracking_error_deg": float,
+    "final_rate_deg_s": float,
+    "peak_rate_deg_s": float,
+    "within_limits": bool,
+    "momentum_shortfall": float,
+    "mode": str,
+    "aborted": bool,
+    "flown_s": float,
+    "detections": float,
+    "false_alarms": float,
+    "detected_unit": str,
+    "finding": str,
+    "detection_delay_s": float,
+}
+ROUNDING = 1 + 1e-9
+_IMMOBILISING = ("stuck", "runaway", "encoder_frozen", "silent")
+
+
+def measure(scenario: Scenario, result: Result, plant: Plant, target: Quat) -> dict[str, Any]:
+    settled = result.settling_time_s is not None
+    injections = [event for event in result.events if event.kind == "injected"]
+    return {
+        "passed": result.passed,
+        "settled": settled,
+        "settling_time_s": result.settling_time_s if settled else math.inf,
+        "final_error_deg": result.final_error_deg,
+        "tracking_error_deg": result.tracking_error_deg,
+        "final_rate_deg_s": math.degrees(norm(plant.rate)),
+        "peak_rate_deg_s": result.peak_rate_deg_s,
+        "within_limits": _within_limits(scenario, result),
+        "momentum_shortfall": 0.0 if settled else _shortfall(plant, target, result.events),
+        "mode": result.mode,
+        "aborted": bool(result.aborted),
+        "flown_s": result.cycles / scenario.rate_hz,
+        "detections": len(result.detections),
+        "false_alarms": sum(_is_false(found, injections) for found in result.detections),
+        **_first_detection(result.detections, injections),
+    }
+
+
+def _within_limits(scenario: Scenario, result: Result) -> bool:
+    cluster, max_rate = scenario.cluster, scenario.spacecraft.max_rate_deg_s or math.inf
+    if cluster and not (
+        result.peak_command_rad_s <= cluster.max_rate_rad_s * ROUNDING
+        and result.peak_command_rad_s2 <= cluster.max_accel_rad_s2 * ROUNDING
+    ):
+        return False
+    return result.peak_rate_deg_s <= max_rate
+
+
+def _is_false(detection: Detection, injections: Sequence[Event]) -> bool:
+    """Any fault can trouble the whole vehicle, but a device is to blame only for its own."""
+    before = [event.unit for event in injections if event.time <= detection.at_s]
+    return not before if detection.unit == "vehicle" else detection.unit not in before
+
+
+def _first_detection(found: Sequence[Detection], injections: Sequence[Event]) -> dict[str, Any]:
+    since = injections[0].time if injections else 0.0
+    first = next((each for each in found if each.at_s >= since), Detection("", "", math.inf))
+    return {
+        "detected_unit": first.unit,
+        "finding": first.finding,
+        "detection_delay_s": round(first.at_s - since, 9) if injections else math.nan,
+    }
+
+
+def _shortfall(plant: Plant, target: Quat, events: Sequence[Event]) -> float:
+    """How far, in wheels, the momentum to hold at rest on the target is beyond the cluster.
+
+    It goes by the faults that were injected. What the flight software made of them is no excuse.
+    """
+    faults: set[tuple[str, str]] = set()
+    for event in events:
+        if event.kind == "injected":
+            faults.add((event.unit, event.name))
+        elif event.kind == "cleared":
+            faults = {f for f in faults if f[0] != event.unit or event.name not in ("", f[1])}
+    wheel = max((cmg.wheel_target for cmg in plant.cmgs), default=0.0)
+    if wheel == 0.0:
+        return 0.0
+    wanted, movable = np.array(to_body(target, plant.inertial_momentum)) / wheel, []
+    for index, cmg in enumerate(plant.cmgs):
+        if cmg.wheel_target == 0.0:
+            continue
+        if any((unit_name("gimbal", index), fault) in faults for fault in _IMMOBILISING):
+            wanted -= cmg.mount.direction(cmg.servo.angle)
+        else:
+            movable.append(cmg.mount)
+    return Envelope(movable).shortfall(wanted) if np.isfinite(wanted).all() else math.nan

@@ -1,0 +1,92 @@
+"""Flies a campaign and writes its results, or flies one case of it again."""
+
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from precess.campaign.flight import flight_task, fly_and_measure, fly_task
+from precess.campaign.judging import judge
+from precess.campaign.outputs import write_cases, write_tests
+from precess.campaign.page import write_campaign_page
+from precess.campaign.plan import Campaign
+from precess.campaign.tally import JudgedCase, Tally
+from precess.inputs.errors import InputError
+from precess.jobs.job import Job, Task, Venue
+from precess.jobs.results import finite_only, write_scenario, write_summary
+
+
+def run_campaign(campaign: Campaign, venue: Venue) -> dict[str, Any]:
+    """Returns the summary. Cases are drawn twice, to fly and to judge, and never all held."""
+    file = campaign.file
+    required = {name: check.rate for name, check in campaign.checks.items()}
+    with (
+        Job(fly_task, venue, "Flights", file.cases * len(file.prefixes)) as job,
+        closing(Tally(required, campaign.worst_by)) as tally,
+    ):
+        job.complete(_all_tasks(campaign))
+        for number in range(1, file.cases + 1):
+            tally.add(_judged(campaign, number, job))
+        return _write_results(campaign, tally, venue.folder)
+
+
+def fly_case(campaign: Campaign, number: int, folder: Path) -> dict[str, Any]:
+    """Leaves a scenario and a full log for each of the case's flights."""
+    if not 1 <= number <= campaign.file.cases:
+        raise InputError(f"--case {number}: the cases are numbered 1 to {campaign.file.cases}")
+    drawn = campaign.draw(number)
+    flights, files = {}, []
+    for variant, scenario in campaign.scenarios(drawn).items():
+        stem = f"case-{number}-{variant}".rstrip("-")
+        path, log = folder / f"{stem}.yaml", folder / f"{stem}.mcap"
+        write_scenario(path, scenario, f"Case {number} of the campaign {campaign.name}")
+        flights[variant] = fly_and_measure(scenario, campaign.file.stop_when_settled_s, log)
+        files += [str(path), str(log)]
+    case = judge(campaign, number, drawn.inputs, flights)
+    return {
+        "case": number,
+        "verdict": case.verdict,
+        "reason": case.reason,
+        "inputs": case.inputs,
+        "measures": finite_only(case.measures),
+        "files": files,
+    }
+
+
+def _tasks(campaign: Campaign, number: int) -> tuple[dict[str, Any], dict[str, Task]]:
+    drawn, hold = campaign.draw(number), campaign.file.stop_when_settled_s
+    scenarios = campaign.scenarios(drawn).items()
+    return drawn.inputs, {variant: flight_task(scenario, hold) for variant, scenario in scenarios}
+
+
+def _all_tasks(campaign: Campaign) -> Iterator[Task]:
+    for number in range(1, campaign.file.cases + 1):
+        with suppress(InputError):  # reported when the case is judged
+            yield from _tasks(campaign, number)[1].values()
+
+
+def _judged(campaign: Campaign, number: int, job: Job) -> JudgedCase:
+    try:
+        inputs, tasks = _tasks(campaign, number)
+    except InputError as error:
+        return JudgedCase(number, {}, error=str(error))
+    flights = {variant: job.outcome(task) for variant, task in tasks.items()}
+    return judge(campaign, number, inputs, flights)
+
+
+def _write_results(campaign: Campaign, tally: Tally, folder: Path) -> dict[str, Any]:
+    file = campaign.file
+    summary = {
+        "name": campaign.name,
+        "seed": file.seed,
+        "worst_by": campaign.worst_by,
+        **tally.summary(),
+    }
+    measures = [*file.measures, *file.flight_measures]
+    write_cases(folder / "cases.csv", tally, list(campaign.draw(1).inputs), measures)
+    write_tests(folder / "junit.xml", tally, summary)
+    as_written = yaml.safe_dump(file.model_dump(mode="json", exclude_unset=True), sort_keys=False)
+    write_campaign_page(folder / "report.html", tally, summary, as_written)
+    return write_summary(folder, summary)

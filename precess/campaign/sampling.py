@@ -1,0 +1,145 @@
+"""Turns a value with distributions and formulas in it into one case's plain value."""
+
+import math
+from collections.abc import Callable, Mapping
+from random import Random
+from typing import Any
+
+from fsw.quaternion import from_rotation_vector
+from fsw.vector import Vec3, norm, scale
+from precess.campaign.formula import evaluate
+from precess.inputs.numbers import has_decimal_comma
+
+
+def _uniform(random: Random, low: float, high: float) -> float:
+    if low > high:
+        raise ValueError("write the lower bound first")
+    return random.uniform(low, high)
+
+
+def _log_uniform(random: Random, low: float, high: float) -> float:
+    if min(low, high) <= 0:
+        raise ValueError("both bounds must be above 0")
+    return math.exp(_uniform(random, math.log(low), math.log(high)))
+
+
+def _normal(random: Random, mean: float, sigma: float) -> float:
+    if sigma < 0:
+        raise ValueError("write [mean, sigma], with a sigma of 0 or more")
+    return random.normalvariate(mean, sigma)
+
+
+def _integer(random: Random, low: float, high: float) -> int:
+    if not (low.is_integer() and high.is_integer() and low <= high):
+        raise ValueError("write two whole numbers, the lower first")
+    return random.randint(int(low), int(high))
+
+
+def random_direction(random: Random) -> Vec3:
+    point = (random.normalvariate(), random.normalvariate(), random.normalvariate())
+    return scale(point, 1 / norm(point))
+
+
+def _vector(random: Random, low: float, high: float) -> list[float]:
+    return list(scale(random_direction(random), _uniform(random, low, high)))
+
+
+def _rotation_deg(random: Random, low: float, high: float) -> list[float]:
+    angle = math.radians(_uniform(random, low, high))
+    return list(from_rotation_vector(scale(random_direction(random), angle)))
+
+
+_FROM_TWO_NUMBERS: dict[str, Callable[[Random, float, float], Any]] = {
+    "uniform": _uniform,
+    "log_uniform": _log_uniform,
+    "normal": _normal,
+    "integer": _integer,
+    "vector": _vector,
+    "rotation_deg": _rotation_deg,
+}
+_CHANGES: dict[str, Callable[[float, float], float]] = {
+    "scale": lambda value, factor: value * factor,
+    "offset": lambda value, amount: value + amount,
+}
+
+
+class Sampler:
+    """Draws for one case.
+
+    Every place in the file has a random stream of its own, seeded by its name and the case's. So a
+    case needs no other case to be drawn, and a new key leaves the draws of the others as they were.
+    """
+
+    def __init__(
+        self,
+        case: str,
+        variables: Mapping[str, Any],
+        own_value: Callable[[str], Any],
+        singular_angles: Callable[[Random, float], list[float]],
+    ) -> None:
+        self._case = case
+        self._variables = variables
+        self._own_value = own_value
+        self._singular_angles = singular_angles
+
+    def stream(self, place: str) -> Random:
+        return Random(f"{self._case}/{place}")
+
+    def draw(self, template: Any, key: str, place: str = "") -> Any:
+        place = place or key
+        if isinstance(template, str) and template.lstrip().startswith("="):
+            return evaluate(template, self._variables)
+        if isinstance(template, list):
+            return self._draw_items(template, key, place)
+        if not isinstance(template, dict):
+            return template
+        if len(template) == 1:
+            ((written, given),) = template.items()
+            name = str(written).lower()
+            if name in (*_FROM_TWO_NUMBERS, *_CHANGES, "choice", "singular"):
+                return self._distribution(name, given, key, f"{place}.{name}")
+        return {k: self.draw(v, f"{key}.{k}", f"{place}.{k}".lower()) for k, v in template.items()}
+
+    def _draw_items(self, items: list[Any], key: str, place: str) -> list[Any]:
+        return [self.draw(item, f"{key}.{i}", f"{place}.{i}") for i, item in enumerate(items)]
+
+    def _distribution(self, name: str, given: Any, key: str, place: str) -> Any:
+        random = self.stream(place)
+        if name == "choice":
+            if not isinstance(given, list) or not given:
+                raise ValueError("choice: needs a list of values in [brackets]")
+            index = random.randrange(len(given))
+            return self.draw(given[index], key, f"{place}.{index}")
+        given = self.draw(given, key, f"{place}.given")
+        try:
+            if name == "singular":
+                return self._singular_angles(random, _number(given))
+            if not isinstance(given, list) or len(given) != 2:
+                raise ValueError("needs two numbers in [brackets]")
+            low, high = map(_number, given)
+            if name in _FROM_TWO_NUMBERS:
+                return _FROM_TWO_NUMBERS[name](random, low, high)
+            return self._changed(self._own_value(key), name, (low, high), place, ())
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+
+    def _changed(
+        self, value: Any, name: str, bounds: tuple[float, float], place: str, at: tuple[int, ...]
+    ) -> Any:
+        if isinstance(value, list):
+            return [self._changed(v, name, bounds, place, (*at, i)) for i, v in enumerate(value)]
+        # Sorted indexes give both halves of a symmetric matrix the same draw.
+        return _CHANGES[name](
+            _number(value), _uniform(self.stream(f"{place}{sorted(at)}"), *bounds)
+        )
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, str) and has_decimal_comma(value):
+        value = value.replace(",", ".")
+    try:
+        if not isinstance(value, bool) and math.isfinite(float(value)):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{value!r} is not a finite number; a formula begins with =")

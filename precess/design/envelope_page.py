@@ -1,0 +1,117 @@
+"""The envelope as a page: its table, a 3-D view, and the sweep over the skew angle."""
+
+import math
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from precess.design.envelope import Array, Envelope, hemisphere
+from precess.design.envelope_survey import DIRECTIONS, HEADER, Survey, rows
+from precess.report.page import COLOURS, Page
+
+_SURFACE_POINTS = 24_000  # for each situation, shared among its singular surfaces
+
+
+def write_envelope_page(path: Path, survey: Survey, figures: dict[str, Any]) -> None:
+    page = Page(f"Momentum envelope: {survey.name}", f"{survey.momentum:g} N m s a wheel")
+    page.paragraph(
+        "Capacity is the largest component along a direction, whatever the other two. Reach is the "
+        "largest momentum that points exactly that way, which is what a turn from zero momentum "
+        "can use. Worst is the least over all directions."
+    )
+    page.table(HEADER, rows(figures))
+    page.figure(
+        _surfaces(survey),
+        "Envelope and singular surfaces",
+        "Drag to turn. Click the legend to show the inner surfaces; the menu picks a failure.",
+    )
+    if "skew_sweep" in figures:
+        page.heading("Capacity against skew angle")
+        sweep = figures["skew_sweep"]
+        for name, capacities in sweep["capacity_nms"].items():
+            page.figure(_sweep(sweep["skew_deg"], capacities, survey), name.capitalize(), half=True)
+    page.write(path)
+
+
+def _sweep(skews: list[float], capacities: dict[str, list[float]], survey: Survey) -> Any:
+    figure = go.Figure()
+    for direction, dash in zip(DIRECTIONS, ("solid", "dash", "solid", "dot"), strict=True):
+        figure.add_scatter(x=skews, y=capacities[direction], name=direction, line_dash=dash)
+    figure.add_vline(
+        survey.skew_deg, line={"width": 1, "color": "#888"}, annotation_text="scenario"
+    )
+    top = 1.05 * survey.momentum * len(survey.mounts)
+    return figure.update_layout(
+        xaxis_title="skew angle (°)",
+        yaxis={"title": "capacity (N m s)", "range": [0, top]},
+        hovermode="x unified",
+        height=340,
+    )
+
+
+def _surfaces(survey: Survey) -> Any:
+    figure, owners, shown = go.Figure(), [], []
+    for name, units in survey.situations.items():
+        envelope = Envelope([survey.mounts[unit] for unit in units])
+        for reversed_count in range(len(units) // 2 + 1):
+            points = survey.momentum * _singular_momenta(envelope, reversed_count)
+            figure.add_trace(_surface(points.astype(np.float32), reversed_count))
+            owners.append(name)
+            shown.append(True if reversed_count <= 1 else "legendonly")
+    choices = {
+        name: [
+            state if owner == name else False for owner, state in zip(owners, shown, strict=True)
+        ]
+        for name in survey.situations
+    }
+    for trace, state in zip(figure.data, next(iter(choices.values())), strict=True):
+        trace.visible = state
+    buttons = [
+        {"label": name, "method": "restyle", "args": [{"visible": states}]}
+        for name, states in choices.items()
+    ]
+    return figure.update_layout(
+        height=680,
+        showlegend=True,
+        legend_itemsizing="constant",
+        updatemenus=[{"buttons": buttons, "x": 0, "xanchor": "left"}],
+        scene={
+            "aspectmode": "data",
+            **{f"{axis}axis_title": f"{axis} (N m s)" for axis in "xyz"},
+        },
+    )
+
+
+def _surface(points: Array, reversed_count: int) -> Any:
+    place = dict(zip("xyz", points.T, strict=True))
+    colour = COLOURS[reversed_count]
+    if reversed_count == 0:
+        name = "outer surface (convex hull)"
+        return go.Mesh3d(
+            **place, alphahull=0, opacity=0.22, color=colour, name=name, showlegend=True
+        )
+    return go.Scatter3d(
+        **place,
+        mode="markers",
+        marker={"size": 1.2, "color": colour, "opacity": 0.6},
+        name=f"singular, {reversed_count} wheel{'s' * (reversed_count > 1)} reversed",
+    )
+
+
+def _singular_momenta(envelope: Envelope, reversed_count: int) -> Array:
+    choices = list(combinations(range(len(envelope.spins)), reversed_count))
+    count = max(150, _SURFACE_POINTS // 3 // len(choices)) if reversed_count else 400
+    half = np.concatenate([hemisphere(count // 2), _rings(envelope)])
+    directions = np.concatenate([half, -half])
+    angles = [envelope.singular_angles(directions, reversed_units) for reversed_units in choices]
+    return envelope.momentum(np.concatenate(angles))
+
+
+def _rings(envelope: Envelope) -> Array:
+    """Directions close round each gimbal axis, where a surface opens into a whole circle."""
+    turn = np.linspace(0, math.tau, 32, endpoint=False)[:, None, None]
+    circles = np.cos(turn) * envelope.spins + np.sin(turn) * envelope.transverses
+    return np.asarray((envelope.gimbal_axes + 0.01 * circles).reshape(-1, 3))
