@@ -24,6 +24,7 @@ _SEPARATORS = ",;\t| "
 _MAX_TITLE_LINES = 100
 _NORM_TOLERANCE = 0.01  # passes quaternions rounded to two decimals, catches a wrong column
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SPREADSHEET_ERROR = re.compile(r"#[^\sa-z\d][^\sa-z]*")  # such as #N/A, #WERT! and ####
 
 
 @dataclass(frozen=True)
@@ -84,14 +85,26 @@ def _wanted_cells(lines: list[str], header: _Header, path: Path) -> Iterator[tup
     for row in reader:
         line = header.line + reader.line_num
         cells = [cell.strip().replace("\u2212", "-") for cell in row]
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or _is_comment(cells):
             continue
-        if any(cells[len(header.names) :]) or len(cells) <= max(positions):
-            raise InputError(
-                f"{path}:{line}: has {len(cells)} cells, but the header has {len(header.names)}. "
-                "With decimal commas, separate the cells by semicolons"
-            )
-        yield line, [cells[position] for position in positions]
+        counts = f"{path}:{line}: has {len(cells)} cells, but the header has {len(header.names)}"
+        if any(cells[len(header.names) :]):
+            raise InputError(f"{counts}. With decimal commas, separate the cells by semicolons")
+        if len(cells) <= max(positions):
+            raise InputError(f"{counts}. Fill in the row, or begin it with # to make it a comment")
+        wanted = [cells[position] for position in positions]
+        if not _states_our_units(wanted):
+            yield line, wanted
+
+
+def _is_comment(cells: list[str]) -> bool:
+    is_row = _SPREADSHEET_ERROR.fullmatch(cells[0]) and any(map(_NUMBER.match, cells[1:]))
+    return cells[0].startswith("#") and not is_row
+
+
+def _states_our_units(cells: list[str]) -> bool:
+    time, *attitude = (cell.strip("[]()").lower() for cell in cells)
+    return time in ("s", "sec", "seconds") and set(attitude) <= {"deg", "degrees", "°", "-", ""}
 
 
 def _number(text: str, decimal_comma: bool, place: str) -> float:

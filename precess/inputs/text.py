@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _END_OF_FILE_MARK = "\x1a"  # DOS tools append it
+# Byte by byte, so that one accent pasted from another editor does not garble the others.
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(0x80, 0x100)}
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -38,7 +40,7 @@ def _decode(raw: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         if encoding or b"\0" in raw:
             raise _not_text(path) from error
-        text = raw.decode("cp1252", errors="replace")
+        text = raw.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
         logging.getLogger(__name__).warning(
             "%s:%d: not UTF-8, so read as Windows-1252; save it as UTF-8 if accents look wrong",
             path,

@@ -56,6 +56,8 @@ def _explain_syntax(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     line = lines[number - 1]
     if re.match(r" *\t", line):
         return f"{source}:{number}: is indented with a tab; YAML needs spaces"
+    if line.startswith("```"):
+        return f"{source}:{number}: is a Markdown fence, not YAML; delete the ``` lines"
     if "nesting depth" in str(error.problem):  # the scanner looks ahead and may get there first
         return f"{source}:{number}: {_TOO_DEEP}"
     context = ""

@@ -120,9 +120,14 @@ def test_encodings_and_line_ends(loaded, caplog, mark, encoding, line_end):
     assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
 
 
+def test_one_stray_byte_does_not_garble_the_other_accents(loaded):
+    assert loaded("name: Pléiades 60".encode() + "°".encode("cp1252")).name == "Pléiades 60°"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("```yaml\nseed: 1\n```", "c.yaml:1: is a Markdown fence"),
         ("seed: 1\nseed: 2", "c.yaml:2: seed: repeats the key of line 1"),
         ("seed: 1\nSeed: 2", "c.yaml:2: Seed: repeats the key seed"),
         ("\nduration: 2", "c.yaml:2: duration: unknown key; did you mean duration_s?"),
