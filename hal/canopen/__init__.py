@@ -1,0 +1,1 @@
+"""CANopen drives with the CiA 402 profile."""

@@ -1,0 +1,115 @@
+"""Identifiers, objects and state words of CiA 301 and CiA 402."""
+
+import struct
+from typing import NamedTuple
+
+NMT, SYNC, EMCY, SDO_REPLY, SDO_REQUEST, HEARTBEAT = 0x000, 0x080, 0x080, 0x580, 0x600, 0x700
+TPDOS, RPDOS = (0x180, 0x280, 0x380, 0x480), (0x200, 0x300, 0x400, 0x500)
+HOST_NODE = 127
+HOST_IDENTIFIERS = (NMT, SYNC, HEARTBEAT + HOST_NODE)
+
+START, STOP, ENTER_PRE_OPERATIONAL, RESET_NODE, RESET_COMMUNICATION = 1, 2, 0x80, 0x81, 0x82
+BOOT_UP, STOPPED, OPERATIONAL, PRE_OPERATIONAL = 0x00, 0x04, 0x05, 0x7F
+
+RPDO_COMMUNICATION, TPDO_COMMUNICATION = 0x1400, 0x1800
+TO_MAPPING = 0x200  # from a PDO's communication object to its mapping object
+PDO_DISABLED, PDO_NO_RTR = 1 << 31, 1 << 30
+EVERY_SYNC = 1
+NO_OBJECT, NO_SUBINDEX = 0x06020000, 0x06090011
+
+
+class Entry(NamedTuple):
+    """An object of the dictionary, with its `struct` format."""
+
+    main: int
+    sub: int
+    form: str
+
+    def __str__(self) -> str:
+        return f"{self.main:04X}:{self.sub}"
+
+    @property
+    def size(self) -> int:
+        return struct.calcsize(self.form)
+
+    @property
+    def mapping(self) -> int:
+        return self.main << 16 | self.sub << 8 | 8 * self.size
+
+
+DEVICE_TYPE = Entry(0x1000, 0, "I")
+HEARTBEAT_CONSUMER = Entry(0x1016, 1, "I")
+HEARTBEAT_PRODUCER = Entry(0x1017, 0, "H")
+VENDOR = Entry(0x1018, 1, "I")
+PRODUCT = Entry(0x1018, 2, "I")
+ABORT_CONNECTION = Entry(0x6007, 0, "h")
+ERROR_CODE = Entry(0x603F, 0, "H")
+CONTROLWORD = Entry(0x6040, 0, "H")
+STATUSWORD = Entry(0x6041, 0, "H")
+MODE = Entry(0x6060, 0, "b")
+MODE_SHOWN = Entry(0x6061, 0, "b")
+POSITION = Entry(0x6064, 0, "i")
+VELOCITY = Entry(0x606C, 0, "i")
+ACCELERATION = Entry(0x6083, 0, "I")
+DECELERATION = Entry(0x6084, 0, "I")
+QUICK_STOP_DECELERATION = Entry(0x6085, 0, "I")
+VELOCITY_UNIT = Entry(0x60A9, 0, "I")
+INTERPOLATION_PERIOD = Entry(0x60C2, 1, "B")
+INTERPOLATION_EXPONENT = Entry(0x60C2, 2, "b")
+TARGET_VELOCITY = Entry(0x60FF, 0, "i")
+SUPPORTED_MODES = Entry(0x6502, 0, "I")
+
+DRIVE_PROFILE = 0x0192
+MODES = {"profile": 3, "cyclic": 9}
+UNIT_RPM = 0x00B44700
+ABORT_BY_DISABLING, ABORT_BY_QUICK_STOP = 2, 3
+
+DISABLE_VOLTAGE, SHUTDOWN, SWITCH_ON, ENABLE_OPERATION, FAULT_RESET = 0x00, 0x06, 0x07, 0x0F, 0x80
+
+DISABLED, READY, SWITCHED_ON = "switch on disabled", "ready to switch on", "switched on"
+ENABLED, QUICK_STOP, FAULT = "operation enabled", "quick stop active", "fault"
+STATE_BITS = {  # mask and value
+    ENABLED: (0x6F, 0x27),
+    DISABLED: (0x4F, 0x40),
+    READY: (0x6F, 0x21),
+    SWITCHED_ON: (0x6F, 0x23),
+    QUICK_STOP: (0x6F, 0x07),
+    FAULT: (0x4F, 0x08),
+    "fault reaction active": (0x4F, 0x0F),
+}
+
+HEARTBEAT_LOST, PDO_TOO_SHORT = 0x8130, 0x8210
+_EMERGENCIES = {
+    0x8110: "CAN overrun",
+    0x8120: "CAN error passive",
+    HEARTBEAT_LOST: "the host's heartbeat was lost",
+    0x8140: "recovered from bus-off",
+    PDO_TOO_SHORT: "PDO too short",
+    0x8220: "PDO too long",
+    0x8250: "RPDO timeout",
+}
+_EMERGENCY_CLASSES = {2: "current", 3: "voltage", 4: "temperature", 7: "sensor", 8: "monitoring"}
+
+
+def state_of(statusword: int) -> str:
+    for state, (mask, value) in STATE_BITS.items():
+        if statusword & mask == value:
+            return state
+    return "not ready to switch on"
+
+
+def emergency_text(data: bytes) -> str:
+    """Empty for the message that says that all errors are cleared."""
+    code = int.from_bytes(data[:2], "little")
+    meaning = _EMERGENCIES.get(code) or _EMERGENCY_CLASSES.get(code >> 12, "see its manual")
+    return f"emergency {code:04X} ({meaning})" if code else ""
+
+
+def rpm_per_count(unit: int) -> float | None:
+    """From object 60A9. None unless the unit is rpm times a power of ten."""
+    exponent = int.from_bytes(bytes([unit >> 24]), signed=True)
+    return 10.0**exponent if unit & 0xFFFFFF == UNIT_RPM else None
+
+
+def identifiers(node: int) -> set[int]:
+    return {base + node for base in (EMCY, SDO_REPLY, SDO_REQUEST, HEARTBEAT, *TPDOS, *RPDOS)}

@@ -1,0 +1,98 @@
+"""What a driver is: the base classes of ours, and of a lab's own."""
+
+import math
+from dataclasses import dataclass
+
+from fsw.ports import NEVER, AbortError
+from fsw.quaternion import IDENTITY, Quat
+from fsw.vector import ZERO, Vec3
+from hal.link import Link
+
+RPM = math.tau / 60.0
+
+
+@dataclass(frozen=True)
+class Duty:
+    """What is asked of a motor, at its own shaft."""
+
+    period: float
+    watchdog: float  # s without the host, after which the drive must stop by itself
+    flywheel: bool  # it must then coast or slow gently; a gimbal must halt
+    max_speed: float
+    max_accel: float
+
+
+class Device:
+    """A driver listens on its link and keeps its attributes current. Only `connect` may block."""
+
+    def __init__(self, name: str, link: Link, address: str) -> None:
+        self.name = name
+        self.link = link
+        self.address = address  # such as "CANopen node 3"
+        self.samples = 0
+        self.sampled_at = NEVER  # when the latest was taken, on `link.time`
+        self.fault = ""  # what the device says is wrong
+
+    def connect(self) -> str:
+        """Configure the device, moving nothing, and return its identity. May be called again."""
+        raise NotImplementedError
+
+    def transmit(self) -> None:
+        """Queue this cycle's commands and requests on the link."""
+
+    def why_silent(self) -> str:
+        return "it sends no data"
+
+    def note_sample(self, taken_at: float) -> None:
+        self.samples += 1
+        self.sampled_at = taken_at
+
+    def describe(self, text: str) -> str:
+        return f"{self.name} ({self.address} on {self.link.name}): {text}"
+
+    def error(self, text: str) -> AbortError:
+        return AbortError(self.describe(text))
+
+
+class Motor(Device):
+    """A drive in velocity mode. Angles and speeds are the motor shaft's, in radians.
+
+    A drive that drops out sets `fault` and stays off until the power is switched off and on.
+    """
+
+    single_turn = False  # whether the position forgets whole turns at power-up
+
+    def __init__(self, name: str, link: Link, address: str, duty: Duty) -> None:
+        super().__init__(name, link, address)
+        self.duty = duty
+        self.position = 0.0  # continuous over turns
+        self.speed = 0.0
+        self.speed_step = 0.0  # the resolution of `target`
+        self.ready = False  # the drive says that it follows `target`
+        self.target = 0.0
+        self.powered = False
+
+    def switch(self, powered: bool) -> None:
+        if powered != self.powered:
+            self.powered, self.ready, self.fault = powered, False, ""
+
+    def note_state(self, following: bool, otherwise: str) -> None:
+        """Take the drive's word on whether it follows. `otherwise` says why not."""
+        if self.ready and not following:
+            self.fault = otherwise
+        self.ready = following and self.powered and not self.fault
+
+    def why_not_ready(self) -> str:
+        return self.fault or "it does not switch on"
+
+
+class Imu(Device):
+    """Attitude and rate in the sensor's own axes."""
+
+    reference = "ned"  # the frame that the attitude refers to: ned, enu or nwu
+
+    def __init__(self, name: str, link: Link, address: str, rate_hz: int) -> None:
+        super().__init__(name, link, address)
+        self.rate_hz = rate_hz
+        self.attitude: Quat = IDENTITY  # scalar first, sensor to reference
+        self.rate: Vec3 = ZERO

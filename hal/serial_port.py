@@ -1,0 +1,80 @@
+"""A serial port that never blocks. Every method may raise OSError."""
+
+import contextlib
+import errno
+import os
+import termios
+from typing import Protocol
+
+import serial
+
+from fsw.ports import AbortError
+
+_REMEDIES = {
+    errno.ENOENT: "check the cable and the port's name",
+    errno.EACCES: "add this user to the group that owns the port, usually dialout",
+}
+
+
+class Port(Protocol):
+    baud: int
+
+    def read(self) -> bytes:
+        """What has arrived."""
+
+    def write(self, data: bytes) -> int:
+        """Returns how many bytes were taken."""
+
+    def backlog(self) -> int:
+        """Bytes that were taken and have not left."""
+
+    def discard_backlog(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class SerialPort:
+    def __init__(self, path: str, baud: int) -> None:
+        self.baud = baud
+        try:
+            self._serial = serial.Serial(path, baud, timeout=0, exclusive=True)
+        except (OSError, ValueError, termios.error) as error:
+            raise AbortError(f"{path}: {_why_not_opened(error)}") from error
+        # This sets an FTDI adapter's latency timer to 1 ms. Other ports have no such thing.
+        with contextlib.suppress(ValueError, NotImplementedError):
+            self._serial.set_low_latency_mode(True)
+        self._descriptor = self._serial.fileno()
+
+    def read(self) -> bytes:
+        waiting = self._serial.in_waiting  # unlike a read, this tells a hang-up from silence
+        return os.read(self._descriptor, waiting) if waiting else b""
+
+    def write(self, data: bytes) -> int:
+        try:
+            return os.write(self._descriptor, data)
+        except BlockingIOError:
+            return 0
+
+    def backlog(self) -> int:
+        return self._serial.out_waiting
+
+    def discard_backlog(self) -> None:
+        try:
+            self._serial.reset_output_buffer()
+        except termios.error as error:
+            raise OSError(*error.args) from error
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            if self.backlog():  # or closing waits for a stalled port
+                self.discard_backlog()
+        self._serial.close()
+
+
+def _why_not_opened(error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    if code in (errno.EAGAIN, errno.EBUSY):
+        return "another process is using this port; stop it first"
+    if code in _REMEDIES:
+        return f"{os.strerror(code)}; {_REMEDIES[code]}"
+    return f"cannot be opened as a serial port: {error}"

@@ -1,0 +1,1 @@
+"""Xsens MTi sensors over XBus."""

@@ -1,0 +1,110 @@
+"""A connected testbed. Every gimbal command passes its limiter, whoever gives it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from fsw.cluster import Cluster
+from fsw.commands import unit_name
+from fsw.limiter import Limiter
+from fsw.ports import Demands
+from fsw.specification import Vehicle
+from fsw.vector import ZERO
+from hal.device import Device, Duty, Motor
+from hal.link import Link
+from hal.timebase import Timebase
+from precess.rig.file import Rig
+from precess.rig.parts import AttitudeSensor, Gimbal, Wheel
+
+
+class Bench:
+    """Units that the scenario shuts down are left alone: they may be unplugged."""
+
+    def __init__(
+        self, rig: Rig, vehicle: Vehicle, links: Mapping[str, Link], time: Timebase
+    ) -> None:
+        self.rig = rig
+        self.vehicle = vehicle
+        self.links = list(links.values())
+        self.time = time
+        self.next_cycle = time.now()
+        self.gimbals: list[Gimbal] = []
+        self.wheels: list[Wheel] = []
+        imu = rig.imu.device.imu(links[rig.imu.device.link], rig.imu.rate_hz)
+        self.sensor = AttitudeSensor(imu, rig.imu)
+        for index, unit in enumerate(vehicle.cluster.units):
+            if not unit.shut_down:
+                self._add_unit(index, links)
+        self.motors: list[Motor] = [gimbal.motor for gimbal in self.gimbals]
+        self.motors += [wheel.motor for wheel in self.wheels]
+        self.devices: list[Device] = [imu, *self.motors]
+        self.travel = [(math.radians(low), math.radians(high)) for low, high in rig.travel_deg()]
+        units = [
+            replace(unit, lowest_angle=lowest, highest_angle=highest)
+            for unit, (lowest, highest) in zip(vehicle.cluster.units, self.travel, strict=True)
+        ]
+        bounded = replace(vehicle, cluster=replace(vehicle.cluster, units=units))
+        self._cluster = Cluster(bounded.cluster)
+        self._limiter = Limiter(bounded, together=False)
+        self._limited = Demands(len(units))
+
+    def receive(self) -> None:
+        for link in self.links:
+            link.receive()
+        self.sensor.update()
+        for gimbal in self.gimbals:
+            gimbal.update()
+
+    def turn_gimbals(self, rates: Mapping[int, float]) -> None:
+        """Those not named come to rest. Limits go by the real encoders, whatever is injected."""
+        units, now = self._cluster.units, self.time.now()
+        for gimbal in self.gimbals:
+            unit, age = units[gimbal.index], now - gimbal.sampled_at
+            blind = age > self.rig.limits.watchdog_s
+            unit.servo.angle, unit.servo.rate = gimbal.angle + gimbal.rate * age, gimbal.rate
+            unit.wanted_rate = 0.0 if blind else rates.get(gimbal.index, 0.0)
+        self._limiter.apply(self._cluster, ZERO, self._limited)
+        for gimbal in self.gimbals:
+            gimbal.motor.target = self._limited.units[gimbal.index].rate * gimbal.ratio
+
+    def halt_gimbals(self) -> None:
+        for gimbal in self.gimbals:
+            gimbal.motor.target = self._cluster.units[gimbal.index].command = 0.0
+
+    def switch_all(self, powered: bool) -> None:
+        for motor in self.motors:
+            motor.switch(powered)
+
+    def transmit(self) -> None:
+        for device in self.devices:
+            device.transmit()
+        for link in self.links:
+            link.end_cycle()
+
+    def cycles(self, seconds: float, transmit: bool = True) -> Iterator[float]:
+        """The loop outside the flight: yields the time so far, between receiving and sending.
+
+        It counts cycles, so a stall neither skips part of a ramp nor uses up a timeout. A cycle
+        that the caller breaks out of is finished by the next loop.
+        """
+        period = self.vehicle.period
+        for count in range(max(1, round(seconds / period))):
+            self.time.sleep_until(self.next_cycle)
+            self.receive()
+            yield count * period
+            self.next_cycle = max(self.next_cycle, self.time.now() - 0.1 * period) + period
+            if transmit:
+                self.transmit()
+
+    def _add_unit(self, index: int, links: Mapping[str, Link]) -> None:
+        limits, cluster, period = self.rig.limits, self.vehicle.cluster, self.vehicle.period
+        gimbal, wheel = self.rig.gimbals[index], self.rig.wheels[index]
+        top, accel = cluster.max_rate * gimbal.gear_ratio, cluster.max_accel * gimbal.gear_ratio
+        duty = Duty(period, limits.watchdog_s, False, top, accel)
+        motor = gimbal.drive.motor(unit_name("gimbal", index), links[gimbal.drive.link], duty)
+        self.gimbals.append(Gimbal(index, motor, gimbal))
+        duty = Duty(
+            period, limits.watchdog_s, True, wheel.speed(), wheel.speed() / limits.spin_up_s
+        )
+        motor = wheel.drive.motor(unit_name("wheel", index), links[wheel.drive.link], duty)
+        self.wheels.append(Wheel(index, motor, wheel))

@@ -1,0 +1,158 @@
+"""The checks that need no power on any motor. Each says what it found, or raises AbortError."""
+
+import math
+import statistics
+from dataclasses import dataclass
+
+from fsw import quaternion
+from fsw.ports import AbortError
+from fsw.vector import norm
+from hal.device import RPM, Device
+from hal.link import POLL_INTERVAL, Link
+from precess.rig.bench import Bench
+from precess.rig.watch import Say
+from sim.air_bearing import tilt
+
+SURVEY_TIME = 0.5
+SURVEYS = 3  # a stall of the host may spoil one
+LEAST_DATA = 0.8  # of the samples due
+MOST_LOAD = 0.8
+MOST_LATENCY = 0.9  # of the period
+LATENCY_TRIALS = 12
+LONGEST_REPLY = 0.1
+FILTER_WAIT = 15.0
+COARSEST_GIMBAL_STEP = 0.05  # of the rate limit
+COARSEST_WHEEL_STEP = 0.01
+RESTING_WHEEL = 0.02  # of its full speed
+RESTING_TABLE = 0.25  # of the body rate limit
+
+LATENCY_TIMER = "if it is a USB serial adapter, set its latency_timer to 1 ms"
+
+
+@dataclass(frozen=True)
+class _Survey:
+    data: dict[Device, float]  # samples over those due
+    load: dict[Link, float]
+    imu_gaps: float  # the share of cycles without a sample
+
+
+def check_unpowered(bench: Bench, say: Say) -> None:
+    for device in bench.devices:
+        say("info", "identity", device.name, device.describe(device.connect()))
+    _check_traffic(bench, say)
+    _check_resolution(bench, say)
+    _check_table(bench, say)
+    _check_wheels_rest(bench)
+
+
+def _check_traffic(bench: Bench, say: Say) -> None:
+    for _ in range(SURVEYS):
+        survey = _survey(bench)
+        if min(survey.data.values()) >= LEAST_DATA:
+            break
+    for link, load in survey.load.items():
+        if link.failure:
+            raise AbortError(f"link {link.name}: {link.failure}")
+        if load > MOST_LOAD:
+            raise AbortError(
+                f"link {link.name}: it is busy {load:.0%} of the time, and {MOST_LOAD:.0%} is the "
+                "most; raise its baud or bit rate, or lower rate_hz"
+            )
+    # Before the data rates: on a slow link, late replies are not counted.
+    latencies = _check_latency(bench)
+    for device, share in survey.data.items():
+        if share < LEAST_DATA:
+            partly = f"only {share:.0%} of its samples arrive; check the cable"
+            raise device.error(partly if share else device.why_silent())
+    for link, load in survey.load.items():
+        replies = f", replies in {1000 * latencies[link]:.1f} ms" if link in latencies else ""
+        say("info", "link", "", f"link {link.name}: {load:.0%} load{replies}")
+    if survey.imu_gaps > 0.2:
+        imu = bench.sensor.imu
+        text = f"its data arrive in batches: {survey.imu_gaps:.0%} of the cycles get none"
+        say("warning", "link", imu.name, imu.describe(f"{text}; {LATENCY_TIMER}"))
+
+
+def _survey(bench: Bench) -> _Survey:
+    for _ in bench.cycles(0.05):
+        pass
+    imu, start = bench.sensor.imu, bench.time.now()
+    samples = {device: device.samples for device in bench.devices}
+    busy = {link: link.busy for link in bench.links}
+    imu_counts = [imu.samples for _ in bench.cycles(SURVEY_TIME)]
+    cycles, elapsed = len(imu_counts), bench.time.now() - start
+    due = dict.fromkeys(bench.devices, float(cycles)) | {imu: imu.rate_hz * elapsed}
+    return _Survey(
+        {device: (device.samples - samples[device]) / due[device] for device in bench.devices},
+        {link: (link.busy - busy[link]) / elapsed for link in bench.links},
+        1.0 - len(set(imu_counts)) / cycles,
+    )
+
+
+def _check_latency(bench: Bench) -> dict[Link, float]:
+    trials = [_time_replies(bench) for _ in range(LATENCY_TRIALS)]
+    period, latencies = bench.vehicle.period, dict[Link, float]()
+    for motor in bench.motors:
+        times = [trial[motor] for trial in trials if motor in trial]
+        if len(times) < 2:
+            raise motor.error(motor.why_silent())
+        latency = statistics.quantiles(times)[0]  # the slower ones show the host, not the link
+        if latency > MOST_LATENCY * period:
+            raise motor.error(
+                f"its replies take {1000 * latency:.1f} ms, in a period of {1000 * period:g} ms; "
+                f"{LATENCY_TIMER}"
+            )
+        latencies[motor.link] = max(latency, latencies.get(motor.link, 0.0))
+    return latencies
+
+
+def _time_replies(bench: Bench) -> dict[Device, float]:
+    time, replies = bench.time, dict[Device, float]()
+    time.sleep_until(bench.next_cycle)
+    bench.receive()
+    samples, start = {motor: motor.samples for motor in bench.motors}, time.now()
+    bench.next_cycle = start + bench.vehicle.period
+    bench.transmit()
+    while len(replies) < len(samples) and time.now() < start + LONGEST_REPLY:
+        time.sleep_until(time.now() + POLL_INTERVAL)
+        bench.receive()
+        for motor in bench.motors:
+            if motor.samples > samples[motor]:
+                replies.setdefault(motor, time.now() - start)
+    return replies
+
+
+def _check_resolution(bench: Bench, say: Say) -> None:
+    for motor in bench.motors:
+        share = motor.speed_step / motor.duty.max_speed
+        if share > (COARSEST_WHEEL_STEP if motor.duty.flywheel else COARSEST_GIMBAL_STEP):
+            raise motor.error(
+                f"its smallest step of speed is {share:.1%} of its top speed here; "
+                "set a finer velocity unit in the drive, or gear it down"
+            )
+    coarsest = max(gimbal.motor.speed_step / abs(gimbal.ratio) for gimbal in bench.gimbals)
+    say("info", "resolution", "", f"gimbal rates in steps of {coarsest:.2g} rad/s")
+
+
+def _check_table(bench: Bench, say: Say) -> None:
+    sensor, rig = bench.sensor, bench.rig
+    if not any(sensor.sound for _ in bench.cycles(FILTER_WAIT)):
+        raise sensor.imu.error(sensor.imu.fault or "its data make no sense")
+    roll, pitch, _ = map(math.degrees, quaternion.to_euler(sensor.attitude))
+    angles = ", ".join(f"{math.degrees(gimbal.angle):.2f}°" for gimbal in bench.gimbals)
+    say("info", "readings", "", f"roll {roll:.2f}°, pitch {pitch:.2f}°; gimbals at {angles}")
+    if (lean := math.degrees(tilt(sensor.attitude))) > rig.checks.level_deg:
+        raise sensor.imu.error(
+            f"the table is {lean:.1f}° off level, and checks.level_deg is "
+            f"{rig.checks.level_deg:g}; balance it, or correct imu.mounting_euler_deg"
+        )
+    if (rate := math.degrees(norm(sensor.rate))) > RESTING_TABLE * rig.limits.body_rate_deg_s:
+        raise sensor.imu.error(f"the table turns at {rate:.1f}°/s; bring it to rest")
+
+
+def _check_wheels_rest(bench: Bench) -> None:
+    """Switching on a drive whose wheel still coasts would brake it at full current."""
+    for wheel in bench.wheels:
+        if abs(wheel.speed()) > RESTING_WHEEL:
+            rpm = abs(wheel.motor.speed) / RPM
+            raise wheel.motor.error(f"it still turns at {rpm:.0f} rpm; wait until it has stopped")

@@ -1,0 +1,67 @@
+"""A rig file's devices, emulated on the scenario's plant."""
+
+import math
+from typing import Any
+
+from fsw.commands import unit_name
+from fsw.vector import ZERO, clip
+from precess.assembly.plant import build_plant, sensor_model
+from precess.rig.file import Rig
+from precess.rig.links import CanSettings
+from precess.scenario.model import Scenario
+from sim.emulators.can_bus import CanBus
+from sim.emulators.line import Line
+from sim.emulators.mechanics import GimbalShaft, ImuSeat, WheelShaft
+from sim.emulators.world import World
+from sim.plant import Plant
+
+# A testbed is never found as the flight needs it: the start-up has to put these right.
+PARKED = math.radians(8.0)
+HEADING = math.radians(37.0)
+
+
+class EmulatedRig:
+    def __init__(self, rig: Rig, scenario: Scenario) -> None:
+        flying = build_plant(scenario)
+        momenta = [cmg.momentum for cmg in flying.cmgs]
+        for cmg, travel in zip(flying.cmgs, rig.travel_deg(), strict=True):
+            cmg.momentum = cmg.wheel_target = 0.0
+            cmg.servo.angle = clip(cmg.servo.angle - PARKED, *map(math.radians, travel))
+        self.plant = Plant(flying.inertia, flying.cmgs, flying.attitude, ZERO, flying.disturbances)
+        self.world = world = World(self.plant)
+        self.lines = {name: Line(world, link.baud) for name, link in rig.links.items()}
+        wires = {
+            name: CanBus(self.lines[name], link.bitrate)
+            if isinstance(link, CanSettings)
+            else self.lines[name]
+            for name, link in rig.links.items()
+        }
+        reference_turn = {"enu": -math.pi / 2}.get(getattr(rig.imu.device, "reference", ""), 0.0)
+        heading = HEADING if rig.imu.heading == "start" else reference_turn
+        seat = ImuSeat(world, sensor_model(scenario), rig.imu.mounting(), heading)
+        self.devices: dict[str, Any] = {
+            "imu": rig.imu.device.emulated_imu(wires[rig.imu.device.link], seat)
+        }
+        self.shafts: dict[str, GimbalShaft | WheelShaft] = {}
+        believed = scenario.cluster.momentum_nms if scenario.cluster else 1.0
+        for index, cmg in enumerate(self.plant.cmgs):
+            if not momenta[index]:
+                continue
+            gimbal, wheel = rig.gimbals[index], rig.wheels[index]
+            zero = math.radians(gimbal.zero_deg) * gimbal.ratio()
+            inertia = wheel.sign * wheel.inertia_kgm2 * momenta[index] / believed
+            for kind, drive, shaft in (
+                ("gimbal", gimbal.drive, GimbalShaft(world, cmg, gimbal.ratio(), zero)),
+                ("wheel", wheel.drive, WheelShaft(world, cmg, inertia, momenta[index])),
+            ):
+                name = unit_name(kind, index)
+                self.shafts[name] = shaft
+                self.devices[name] = drive.emulated_motor(
+                    wires[drive.link], shaft, rig.limits.watchdog_s
+                )
+
+    def gimbal_rates(self) -> list[float]:
+        return [cmg.servo.rate for cmg in self.world.plant().cmgs]
+
+    def wheel_momenta(self) -> list[float]:
+        return [cmg.momentum for cmg in self.world.plant().cmgs]

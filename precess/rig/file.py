@@ -1,0 +1,173 @@
+"""The rig file: a testbed's wiring, its scales and its limits."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from os import PathLike
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from fsw import quaternion
+from fsw.quaternion import Quat
+from hal.device import RPM
+from hal.vectornav.wire import BASE_RATE
+from precess.bundled import locate
+from precess.inputs import loading
+from precess.inputs.overrides import Overrides
+from precess.inputs.settings import Settings
+from precess.rig.drivers import (
+    Canopen,
+    DeviceSettings,
+    GimbalDrive,
+    ImuDevice,
+    Vectornav,
+    WheelDrive,
+    Xsens,
+)
+from precess.rig.links import LinkSettings
+from precess.scenario.quantities import NotNegative, Number, Positive, Triple, radians
+
+TRAVEL_MARGIN_DEG = 2.0  # that the flight software keeps from the rig's own limit
+
+
+def _is_sign(value: int) -> int:
+    if value not in (1, -1):
+        raise ValueError("must be 1 or -1")
+    return value
+
+
+def _is_range(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[1] - ends[0] < 30.0:
+        raise ValueError("must give the lowest angle first, and span at least 30°")
+    return ends
+
+
+Sign = Annotated[int, AfterValidator(_is_sign)]
+Travel = Annotated[tuple[Number, Number], AfterValidator(_is_range)]
+Ratio = Annotated[float, Field(ge=1e-3, le=1e5, description="Motor turns for one turn")]
+
+
+class ImuSettings(Settings):
+    device: ImuDevice
+    rate_hz: int = Field(200, ge=1, le=2000)
+    mounting_euler_deg: Triple = Field(
+        (0.0, 0.0, 0.0), description="Roll, pitch and yaw of the sensor's axes in the body's"
+    )
+    heading: Literal["start", "imu"] = Field(
+        "start", description="Yaw counts from where the table starts, or as the IMU has it"
+    )
+    delay_s: NotNegative = Field(0.0, le=0.1, description="Inside the sensor")
+    gyro_noise_deg_s: Positive = Field(0.05, le=10, description="One sigma a sample")
+    attitude_noise_deg: Positive = Field(0.02, le=10)
+
+    @model_validator(mode="after")
+    def _rate_is_possible(self) -> Self:
+        if isinstance(self.device, Vectornav) and BASE_RATE % self.rate_hz:
+            raise ValueError(f"rate_hz must divide a VN-100's {BASE_RATE} Hz: 100, 200, 400, ...")
+        return self
+
+    def mounting(self) -> Quat:
+        return quaternion.from_euler(radians(self.mounting_euler_deg))
+
+
+class GimbalSettings(Settings):
+    drive: GimbalDrive
+    gear_ratio: Ratio = 1.0
+    sign: Sign = Field(1, description="-1 if a positive motor turn lowers the gimbal angle")
+    zero_deg: Number = Field(0.0, description="What it reads, with this 0, at gimbal angle 0")
+    travel_deg: Travel | None = Field(None, description="In place of limits.gimbal_travel_deg")
+
+    @model_validator(mode="after")
+    def _has_a_scale(self) -> Self:
+        if isinstance(self.drive, Canopen) and self.drive.encoder_counts is None:
+            raise ValueError("a CANopen gimbal needs drive.encoder_counts, for one motor turn")
+        return self
+
+    def ratio(self) -> float:
+        return self.sign * self.gear_ratio
+
+
+class WheelSettings(Settings):
+    drive: WheelDrive
+    inertia_kgm2: Positive
+    speed_rpm: float = Field(ge=1, le=200_000)
+    sign: Sign = Field(1, description="-1 if the motor must turn backwards")
+
+    def speed(self) -> float:
+        return self.speed_rpm * RPM
+
+    def momentum(self) -> float:
+        return self.inertia_kgm2 * self.speed()
+
+
+class Limits(Settings):
+    """No scenario and no injected fault can loosen these."""
+
+    tilt_deg: float = Field(gt=0, le=180)
+    body_rate_deg_s: Positive
+    gimbal_rate_rad_s: Positive
+    gimbal_accel_rad_s2: Positive
+    gimbal_travel_deg: Travel | None = Field(None, description="Left out: slip rings")
+    spin_up_s: float = Field(30.0, ge=1, le=3600, description="From rest to full speed, and back")
+    watchdog_s: float = Field(0.5, ge=0.05, le=2.5, description="Drives stop after this silence")
+
+
+class Checks(Settings):
+    level_deg: float = Field(10.0, gt=0, le=180, description="The largest tilt to start from")
+    wiggle: bool = Field(True, description="Needs a table that is free to turn")
+
+
+class Rig(Settings):
+    """A testbed. Gimbals and wheels are listed in the order of the scenario's units."""
+
+    version: Literal[1] = Field(1, description="Of this file format")
+    description: str = ""
+    links: dict[str, LinkSettings] = Field(min_length=1)
+    imu: ImuSettings
+    gimbals: tuple[GimbalSettings, ...] = Field(min_length=3, max_length=8)
+    wheels: tuple[WheelSettings, ...] = Field(min_length=3, max_length=8)
+    limits: Limits
+    checks: Checks = Field(default_factory=Checks)
+    fault_injection: bool = False
+
+    def travel_deg(self) -> list[tuple[float, float]]:
+        usual = self.limits.gimbal_travel_deg or (-math.inf, math.inf)
+        return [gimbal.travel_deg or usual for gimbal in self.gimbals]
+
+    def _devices(self) -> Iterator[tuple[str, DeviceSettings]]:
+        yield "imu.device", self.imu.device
+        for index, (gimbal, wheel) in enumerate(zip(self.gimbals, self.wheels, strict=True)):
+            yield f"gimbals.{index}.drive", gimbal.drive
+            yield f"wheels.{index}.drive", wheel.drive
+
+    @model_validator(mode="after")
+    def _is_wired_soundly(self) -> Self:
+        if len(self.wheels) != len(self.gimbals):
+            raise ValueError(f"wheels: needs one for each of the {len(self.gimbals)} gimbals")
+        for (first, one), (second, other) in itertools.combinations(self.links.items(), 2):
+            if one.place() == other.place():
+                raise ValueError(f"links.{second}: is the same as links.{first}; keep one")
+        for key, device in self._devices():
+            if device.link not in self.links:
+                raise ValueError(f"{key}.link: must be one of the links: {', '.join(self.links)}")
+            if device.LINK not in ("", self.links[device.link].kind):
+                raise ValueError(f"{key}.link: this driver needs a link of kind {device.LINK}")
+        for (earlier, first_device), (key, device) in itertools.combinations(self._devices(), 2):
+            if first_device.link == device.link and (clash := _clash(first_device, device)):
+                raise ValueError(f"{key}: {clash} {earlier}; give it another id or link")
+        return self
+
+
+def _clash(first: DeviceSettings, second: DeviceSettings) -> str:
+    if isinstance(first, Vectornav | Xsens):
+        return "cannot share a port with"
+    reserved = first.addresses() | first.shared_addresses()
+    if reserved & second.addresses() or first.addresses() & second.shared_addresses():
+        return "uses the same identifiers on its link as"
+    return ""
+
+
+def load_rig(source: str | PathLike[str], overrides: Overrides = ()) -> Rig:
+    """Read a rig file, or a bundled example by its name. Raises InputError."""
+    return loading.load(locate(source, "hil_rigs"), Rig, overrides)

@@ -1,0 +1,84 @@
+"""Faults made between the flight software and the drivers. The rig's limits come after them."""
+
+import math
+
+from fsw.commands import Fault, unit_name
+from fsw.ports import Readings, UnitDemand, UnitReading
+from fsw.vector import add
+
+_KINDS = {
+    "gimbal": ("stuck", "degraded", "runaway", "encoder_frozen", "encoder_bias", "silent"),
+    "wheel": ("spin_down",),
+    "imu": ("silent", "frozen", "bias", "invalid"),
+}
+_NONE: dict[str, Fault] = {}
+
+
+class Injector:
+    def __init__(self, allowed: bool, units: list[int], max_rate: float) -> None:
+        self._allowed = allowed
+        self._max_rate = max_rate
+        self._faults: dict[tuple[str, int], dict[str, Fault]] = {("imu", 0): {}}
+        self._faults |= {(device, index): {} for device in ("gimbal", "wheel") for index in units}
+        self._last_rates = dict.fromkeys(units, 0.0)
+        self._runaway_rates = dict.fromkeys(units, 0.0)
+
+    def inject(self, fault: Fault) -> str:
+        if not self._allowed:
+            return "the rig file does not allow it; set `fault_injection: true` there"
+        if (fault.device, fault.index) not in self._faults:
+            return f"this rig has no working {unit_name(fault.device, fault.index)}"
+        if fault.kind not in _KINDS[fault.device]:
+            return f"a rig cannot make a {fault.device} {fault.kind}"
+        if fault.kind == "runaway":
+            against = math.copysign(self._max_rate, -self._last_rates[fault.index])
+            self._runaway_rates[fault.index] = against if fault.rate is None else fault.rate
+        self._faults[fault.device, fault.index][fault.kind] = fault
+        return ""
+
+    def clear(self, device: str, index: int, kind: str) -> str:
+        faults = self._faults.get((device, index), _NONE)
+        ending = [name for name in faults if kind in ("", name)]
+        for name in ending:
+            del faults[name]
+        return "" if ending else f"{unit_name(device, index)} has no injected fault"
+
+    def pass_imu(self, real: Readings, shown: Readings) -> None:
+        faults = self._faults["imu", 0]
+        if "silent" in faults:
+            return
+        shown.imu_stamp, shown.imu_valid = real.imu_stamp, real.imu_valid
+        if "invalid" in faults:
+            shown.imu_valid = False
+            shown.attitude = (math.nan, math.nan, math.nan, math.nan)
+            shown.body_rate = (math.nan, math.nan, math.nan)
+        elif "frozen" not in faults:
+            shown.attitude, shown.body_rate = real.attitude, real.body_rate
+            if "bias" in faults:
+                shown.body_rate = add(real.body_rate, faults["bias"].gyro_bias)
+
+    def pass_unit(self, index: int, real: UnitReading, shown: UnitReading) -> None:
+        faults = self._faults["gimbal", index]
+        shown.wheel_momentum, shown.wheel_stamp = real.wheel_momentum, real.wheel_stamp
+        shown.wheel_valid = real.wheel_valid
+        if "silent" in faults:
+            return
+        shown.stamp, shown.valid = real.stamp, real.valid
+        if "encoder_frozen" in faults:
+            shown.rate = 0.0
+        else:
+            bias = faults["encoder_bias"].angle if "encoder_bias" in faults else 0.0
+            shown.angle, shown.rate = real.angle + bias, real.rate
+
+    def gimbal_rate(self, index: int, demand: UnitDemand) -> float:
+        faults = self._faults["gimbal", index]
+        self._last_rates[index] = demand.rate
+        if not demand.powered or "stuck" in faults or "silent" in faults:
+            return 0.0
+        if "runaway" in faults:
+            return self._runaway_rates[index]
+        return demand.rate * (faults["degraded"].effectiveness if "degraded" in faults else 1.0)
+
+    def spin_down_time(self, index: int) -> float | None:
+        fault = self._faults["wheel", index].get("spin_down")
+        return fault.spin_down_time if fault else None

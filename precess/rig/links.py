@@ -1,0 +1,55 @@
+"""The rig file's `links`: serial ports and CAN adapters."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, JsonValue, model_validator
+
+from hal import slcan
+from hal.link import Link, SerialLink
+from hal.serial_port import Port, SerialPort
+from hal.timebase import Timebase
+from precess.inputs.settings import Settings
+
+Baud = Annotated[int, Field(ge=1200, le=12_000_000)]
+PortName = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+
+
+class SerialSettings(Settings):
+    kind: Literal["serial"]
+    port: PortName
+    baud: Baud
+
+    def place(self) -> str:
+        return self.port
+
+    def open(self, name: str, time: Timebase, stand_in: Port | None) -> Link:
+        return SerialLink(name, stand_in or SerialPort(self.port, self.baud), time)
+
+
+class CanSettings(Settings):
+    kind: Literal["can"]
+    interface: str = Field(description="As python-can names it: socketcan, slcan, pcan, ...")
+    channel: PortName = Field(description="Such as can0; for slcan, the serial port")
+    bitrate: int = Field(1_000_000, ge=10_000, le=1_000_000)
+    baud: Baud = Field(3_000_000, description="Of an slcan adapter's serial side")
+    options: dict[str, JsonValue] = Field({}, description="Further arguments of can.Bus")
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.bitrate not in slcan.BITRATES:
+            raise ValueError(f"bitrate must be one of {', '.join(map(str, slcan.BITRATES))}")
+        return self
+
+    def place(self) -> str:
+        return self.channel if self.interface == "slcan" else f"{self.interface} {self.channel}"
+
+    def open(self, name: str, time: Timebase, stand_in: Port | None) -> Link:
+        if stand_in or self.interface == "slcan":
+            port = stand_in or SerialPort(self.channel, self.baud)
+            return slcan.SlcanLink(name, port, self.bitrate, time)
+        from hal.python_can import PythonCanLink
+
+        return PythonCanLink(name, self.interface, self.channel, self.bitrate, self.options, time)
+
+
+LinkSettings = Annotated[SerialSettings | CanSettings, Field(discriminator="kind")]

@@ -1,0 +1,98 @@
+"""Each device in the vehicle's terms: gimbal angles, wheel momentum and the body's attitude."""
+
+import math
+
+from fsw import quaternion
+from fsw.ports import NEVER
+from fsw.quaternion import IDENTITY, Quat
+from fsw.vector import ZERO, Vec3, norm
+from hal.device import Imu, Motor
+from precess.rig.file import GimbalSettings, ImuSettings, WheelSettings
+
+GLITCH = math.radians(5.0)  # beyond what the gimbal can have turned; slcan has no checksum
+GLITCHES_TO_BELIEVE = 3
+
+_Z_UP: dict[str, Quat] = {"enu": IDENTITY, "nwu": IDENTITY, "ned": (0.0, 1.0, 0.0, 0.0)}
+
+
+class Gimbal:
+    def __init__(self, index: int, motor: Motor, settings: GimbalSettings) -> None:
+        self.index = index
+        self.motor = motor
+        self.ratio = settings.ratio()
+        self.angle = 0.0
+        self.rate = 0.0
+        self.sampled_at = NEVER
+        self._zero = math.radians(settings.zero_deg)
+        self._samples = 0
+        self._glitches = 0
+
+    def update(self) -> None:
+        motor = self.motor
+        if motor.samples == self._samples:
+            return
+        self._samples = motor.samples
+        angle = motor.position / self.ratio - self._zero
+        reach = 2.0 * motor.duty.max_speed / abs(self.ratio) * (motor.sampled_at - self.sampled_at)
+        self._glitches = self._glitches + 1 if abs(angle - self.angle) > reach + GLITCH else 0
+        if not 0 < self._glitches < GLITCHES_TO_BELIEVE:
+            self.angle, self.rate = angle, motor.speed / self.ratio
+            self.sampled_at = motor.sampled_at
+
+    def count_turns_from(self, angle: float) -> None:
+        """Add whole turns to the reading, until it is within half a turn of this angle."""
+        turns = math.tau * round((angle - self.angle) / math.tau)
+        self._zero -= turns
+        self.angle += turns
+
+
+class Wheel:
+    """Speeds are shares of the full speed."""
+
+    def __init__(self, index: int, motor: Motor, settings: WheelSettings) -> None:
+        self.index = index
+        self.motor = motor
+        self.full_momentum = settings.momentum()
+        self.commanded = 0.0
+        self._full_speed = settings.sign * settings.speed()
+        self._largest_step = motor.duty.max_accel * motor.duty.period / settings.speed()
+
+    def speed(self) -> float:
+        return self.motor.speed / self._full_speed
+
+    def approach(self, share: float, largest_step: float = math.inf) -> None:
+        """One cycle's worth of the way, and never faster than the rig allows."""
+        step = min(largest_step, self._largest_step)
+        self.commanded = min(max(share, self.commanded - step), self.commanded + step)
+        self.motor.target = self.commanded * self._full_speed
+
+
+class AttitudeSensor:
+    """The reference z axis points up."""
+
+    def __init__(self, imu: Imu, settings: ImuSettings) -> None:
+        self.imu = imu
+        self.attitude: Quat = IDENTITY
+        self.rate: Vec3 = ZERO
+        self.sampled_at = NEVER
+        self.sound = False
+        self._mounting = settings.mounting()
+        self._reference = _Z_UP[imu.reference]
+        self._delay = settings.delay_s
+        self._samples = 0
+
+    def update(self) -> None:
+        imu = self.imu
+        if imu.samples != self._samples:
+            self._samples, self.sampled_at = imu.samples, imu.sampled_at - self._delay
+            sensor = quaternion.product(self._reference, imu.attitude)
+            self.attitude = quaternion.product(sensor, quaternion.conjugate(self._mounting))
+            self.rate = quaternion.to_reference(self._mounting, imu.rate)
+            unit = abs(quaternion.length(self.attitude) - 1.0) < 0.01
+            self.sound = unit and math.isfinite(norm(self.rate)) and not imu.fault
+
+    def call_heading(self, yaw: float) -> None:
+        """Turn the reference frame about the vertical, so that the body now has this yaw."""
+        turn = quaternion.from_euler((0.0, 0.0, yaw - quaternion.to_euler(self.attitude)[2]))
+        self._reference = quaternion.product(turn, self._reference)
+        self.attitude = quaternion.product(turn, self.attitude)

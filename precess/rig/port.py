@@ -1,0 +1,95 @@
+"""The testbed behind the flight software's device port."""
+
+import math
+
+from fsw.commands import Fault
+from fsw.ports import NEVER, Demands, Readings
+from precess.rig.bench import Bench
+from precess.rig.injection import Injector
+from precess.rig.watch import Watch
+
+
+class RigDevices:
+    """A stamp is the time at which the sample was taken, plus the delay that the vehicle declares.
+
+    So the estimator knows each sample's true age, also after a stall or in a batch.
+    """
+
+    def __init__(self) -> None:
+        self.time = 0.0  # of the latest cycle
+        self._bench: Bench | None = None
+
+    def attach(self, bench: Bench) -> None:
+        self._bench = bench
+
+    def begin(self, watch: Watch) -> None:
+        bench = self._attached()
+        units = [gimbal.index for gimbal in bench.gimbals]
+        self._injector = Injector(bench.rig.fault_injection, units, bench.vehicle.cluster.max_rate)
+        self._real = Readings(len(bench.vehicle.cluster.units))
+        self._watch = watch
+        self._start = bench.next_cycle
+        self._epoch = math.inf  # the bench's time at the loop's time zero
+        self._sampled_at = dict.fromkeys(bench.devices, NEVER)
+        watch.flying = True
+
+    def read(self, readings: Readings) -> None:
+        bench, real, injector = self._attached(), self._real, self._injector
+        self.time = readings.time
+        # This runs an emulated world on. In real time it has long passed; but it keeps a loop on
+        # simulated time from rushing real devices.
+        bench.time.sleep_until(self._start + readings.time)
+        self._epoch = min(self._epoch, bench.time.now() - readings.time)
+        bench.receive()
+        self._watch.check()
+        shift, sensor, seen = (
+            bench.vehicle.sensors.delay - self._epoch,
+            bench.sensor,
+            self._sampled_at,
+        )
+        if sensor.sampled_at > seen[sensor.imu]:
+            seen[sensor.imu] = sensor.sampled_at
+            real.attitude, real.body_rate = sensor.attitude, sensor.rate
+            real.imu_stamp, real.imu_valid = sensor.sampled_at + shift, sensor.sound
+        injector.pass_imu(real, readings)
+        for gimbal, wheel in zip(bench.gimbals, bench.wheels, strict=True):
+            unit = real.units[gimbal.index]
+            if gimbal.sampled_at > seen[gimbal.motor]:
+                seen[gimbal.motor] = gimbal.sampled_at
+                unit.angle, unit.rate = gimbal.angle, gimbal.rate
+                unit.stamp = gimbal.sampled_at + shift
+            if wheel.motor.sampled_at > seen[wheel.motor]:
+                seen[wheel.motor] = wheel.motor.sampled_at
+                unit.wheel_momentum = wheel.speed() * wheel.full_momentum
+                unit.wheel_stamp = wheel.motor.sampled_at + shift
+            unit.valid, unit.wheel_valid = not gimbal.motor.fault, not wheel.motor.fault
+            injector.pass_unit(gimbal.index, unit, readings.units[gimbal.index])
+
+    def write(self, demands: Demands) -> None:
+        bench, injector, rates = self._attached(), self._injector, {}
+        for gimbal in bench.gimbals:
+            demand = demands.units[gimbal.index]
+            rates[gimbal.index] = injector.gimbal_rate(gimbal.index, demand)
+            gimbal.motor.switch(demand.powered)
+        bench.turn_gimbals(rates)
+        for wheel in bench.wheels:
+            if (seconds := injector.spin_down_time(wheel.index)) is not None:
+                wheel.approach(0.0, bench.vehicle.period / seconds)
+            elif wheel.commanded < 1.0:
+                wheel.approach(1.0)
+        bench.transmit()
+
+    def stop(self) -> None:
+        if self._bench is not None and any(motor.powered for motor in self._bench.motors):
+            self._bench.halt_gimbals()
+            self._bench.transmit()
+
+    def inject(self, fault: Fault) -> str:
+        return self._injector.inject(fault)
+
+    def clear(self, device: str, index: int, kind: str) -> str:
+        return self._injector.clear(device, index, kind)
+
+    def _attached(self) -> Bench:
+        assert self._bench is not None, "the backend has not been started"
+        return self._bench

@@ -1,0 +1,154 @@
+"""From a checked rig at rest to one that is ready to fly, and back."""
+
+import math
+from collections.abc import Iterator
+
+from fsw.ports import AbortError
+from fsw.vector import clip
+from precess.rig import wiggle
+from precess.rig.bench import Bench
+from precess.rig.checks import RESTING_WHEEL
+from precess.rig.parts import Gimbal
+from precess.rig.watch import Say, Watch
+
+SWITCH_ON_TIME = 2.0
+DRILL_GRACE = 0.5  # s for a drive to report that its watchdog has expired
+ON_ANGLE = math.radians(0.2)
+ASTRAY = math.radians(5.0)
+WHEEL_LAG = 0.1  # of the full speed
+WHEEL_SETTLING_TIME = 3.0
+
+
+class Sequence:
+    def __init__(self, bench: Bench, say: Say) -> None:
+        self.watch = Watch(bench, say)
+        self._bench = bench
+        self._say = say
+
+    def prepare(self, angles: list[float]) -> None:
+        bench = self._bench
+        self._switch_on()
+        self._prove_watchdogs()
+        self._switch_on()
+        for gimbal in bench.gimbals:
+            self._place_within_travel(gimbal, angles[gimbal.index])
+        self._move_to(angles)
+        if bench.rig.checks.wiggle:
+            before = bench.sensor.rate
+            self._spin_to(wiggle.wheel_speed(bench))
+            wiggle.check_wiring(bench, self._watched, before)
+            self._say("info", "wiggle", "", "each gimbal turns the table as its place says")
+            self._move_to(angles)
+        self._say("info", "spin_up", "", "spinning the wheels up")
+        self._spin_to(1.0)
+
+    def wind_down(self) -> None:
+        """Goes on with whatever still answers. If it is cut short, the wheels coast."""
+        bench = self._bench
+        if not any(motor.powered for motor in bench.motors):
+            return
+        try:
+            bench.halt_gimbals()
+            self._spin_down()
+        finally:
+            bench.switch_all(False)
+            for _ in bench.cycles(0.05):
+                pass
+
+    def _watched(self, seconds: float) -> Iterator[float]:
+        for elapsed in self._bench.cycles(seconds):
+            self.watch.check()
+            yield elapsed
+
+    def _switch_on(self) -> None:
+        motors = self._bench.motors
+        self._bench.switch_all(True)
+        if not any(all(motor.ready for motor in motors) for _ in self._watched(SWITCH_ON_TIME)):
+            unready = next(motor for motor in motors if not motor.ready)
+            raise unready.error(unready.why_not_ready())
+
+    def _prove_watchdogs(self) -> None:
+        """Fall silent, while nothing turns yet, and see every drive give up by itself."""
+        bench, patience = self._bench, self._bench.rig.limits.watchdog_s
+        for _ in bench.cycles(1.1 * patience + 0.1, transmit=False):
+            pass
+        if not any(all(motor.fault for motor in bench.motors) for _ in bench.cycles(DRILL_GRACE)):
+            careless = next(motor for motor in bench.motors if not motor.fault)
+            raise careless.error(
+                f"it stayed on through {patience:g} s of silence, so it would not stop if this "
+                "host were lost; enable its watchdog, with a timeout of at most limits.watchdog_s"
+            )
+        bench.switch_all(False)
+        for _ in bench.cycles(0.15):  # until each has reported that it is off
+            pass
+        for motor in bench.motors:
+            motor.connect()
+        self._say(
+            "info", "watchdog", "", f"every drive stops after {patience:g} s without the host"
+        )
+
+    def _place_within_travel(self, gimbal: Gimbal, goal: float) -> None:
+        lowest, highest = self._bench.travel[gimbal.index]
+        if math.isinf(lowest):
+            gimbal.count_turns_from(goal)
+        elif gimbal.motor.single_turn and not lowest - ASTRAY < gimbal.angle < highest + ASTRAY:
+            gimbal.count_turns_from(0.5 * (lowest + highest))
+
+    def _move_to(self, angles: list[float]) -> None:
+        bench, vehicle = self._bench, self._bench.vehicle
+        cluster = vehicle.cluster
+        top = 0.7 * cluster.max_rate
+        gain = 1.0 / (3.0 * (cluster.lag + 2.0 * vehicle.period) + top / cluster.max_accel)
+        close = ON_ANGLE + vehicle.sensors.encoder_step
+        at_first = {gimbal: abs(angles[gimbal.index] - gimbal.angle) for gimbal in bench.gimbals}
+        for _ in self._watched(1.5 * max(at_first.values()) / top + 10.0 / gain + 1.0):
+            misses = {gimbal: angles[gimbal.index] - gimbal.angle for gimbal in bench.gimbals}
+            worst = max(misses, key=lambda gimbal: abs(misses[gimbal]))
+            if abs(misses[worst]) < close:
+                return
+            for gimbal, miss in misses.items():
+                if abs(miss) > at_first[gimbal] + ASTRAY:
+                    raise gimbal.motor.error("its encoder counts against its motor")
+            bench.turn_gimbals(
+                {g.index: clip(gain * miss, -top, top) for g, miss in misses.items()}
+            )
+        short = math.degrees(abs(misses[worst]))
+        raise worst.motor.error(f"it stops {short:.1f}° short of its starting angle; is it jammed?")
+
+    def _spin_to(self, share: float) -> None:
+        bench = self._bench
+        for _ in self._watched(bench.rig.limits.spin_up_s + WHEEL_SETTLING_TIME):
+            bench.turn_gimbals({})
+            for wheel in bench.wheels:
+                wheel.approach(share)
+            worst = max(bench.wheels, key=lambda wheel: abs(wheel.commanded - wheel.speed()))
+            lag = abs(worst.commanded - worst.speed())
+            if lag < 0.01 and worst.commanded == share:
+                return
+            if lag > WHEEL_LAG and bench.time.now() - worst.motor.sampled_at < 0.05:
+                break
+        raise AbortError(
+            worst.motor.describe(
+                f"it turns at {worst.speed():.0%} of its speed when told {worst.commanded:.0%}; "
+                "check its motor and current limit, or raise limits.spin_up_s"
+            )
+        )
+
+    def _spin_down(self) -> None:
+        """All in proportion, so that their momenta go on cancelling."""
+        bench, cluster = self._bench, self._bench.vehicle.cluster
+        from_speeds = {wheel: wheel.commanded for wheel in bench.wheels}
+        ramp = bench.rig.limits.spin_up_s * max(from_speeds.values())
+        braking = cluster.max_rate / cluster.max_accel + 3.0 * cluster.lag
+        if ramp:
+            self._say("info", "spin_down", "", f"spinning the wheels down, for {ramp:.0f} s")
+        for elapsed in bench.cycles(max(ramp, braking) + WHEEL_SETTLING_TIME):
+            for wheel, share in from_speeds.items():
+                wheel.approach(share * (1.0 - elapsed / ramp) if elapsed < ramp else 0.0)
+            turning = [wheel for wheel in bench.wheels if abs(wheel.speed()) > 0.25 * RESTING_WHEEL]
+            driven = [w for w in turning if w.motor.ready and not w.motor.link.failure]
+            if elapsed > braking and not driven:
+                break
+        for wheel in turning:
+            text = "it could not be spun down, and coasts; keep clear until it has stopped"
+            self._say("warning", "coasting", wheel.motor.name, wheel.motor.describe(text))

@@ -1,0 +1,127 @@
+"""A calibrated ODrive axis, with firmware 0.5.6 or 0.6."""
+
+import math
+import struct
+
+from hal.can_link import Frame
+from hal.odrive import wire
+from sim.emulators.can_bus import CanBus
+from sim.emulators.mechanics import Shaft
+from sim.emulators.world import Timer
+
+HEARTBEAT_PERIOD = 0.1
+ESTIMATE_PERIOD = 0.01
+POSITION_CONTROL = 3
+
+
+class OdriveEmulator:
+    """`watchdog` is the timeout saved in its configuration; 0 for none, as from the factory."""
+
+    def __init__(
+        self,
+        bus: CanBus,
+        shaft: Shaft,
+        node: int,
+        firmware: str,
+        watchdog: float = 0.0,
+        encoder_counts: int | None = None,
+        endpoints: wire.Endpoints | None = None,
+    ) -> None:
+        self.state = wire.IDLE
+        self.errors = 0
+        self.watchdog = watchdog
+        self.watchdog_enabled = watchdog > 0.0
+        self.alive = True
+        self._bus = bus
+        self._shaft = shaft
+        self._node = node
+        self._firmware = firmware
+        self._counts = encoder_counts or 16384
+        self._endpoints = endpoints
+        self._control_mode = POSITION_CONTROL
+        self._target = 0.0
+        self._has_estimates = firmware != "0.5"  # 0.5.6 has none before its first closed loop
+        self._starving = Timer(bus.world, self._on_watchdog)
+        bus.attach(wire.identifiers(node), self._on_frame)
+        self._repeat(wire.HEARTBEAT, HEARTBEAT_PERIOD)
+        self._repeat(wire.ESTIMATES, ESTIMATE_PERIOD)
+        self._feed()
+
+    def drop_to_idle(self, errors: int = 0) -> None:
+        self.state = wire.IDLE
+        self.errors |= errors
+        self._shaft.release()
+
+    def _repeat(self, command: int, period: float) -> None:
+        self._report(command)
+        self._bus.world.at(self._bus.world.time + period, lambda: self._repeat(command, period))
+
+    def _on_frame(self, frame: Frame) -> None:
+        command, data = frame.identifier & 0x1F, frame.data
+        if not self.alive:
+            return
+        if self._firmware == "0.5" or command == wire.SET_VELOCITY:
+            self._feed()
+        if frame.remote:
+            self._report(command)
+        elif command == wire.SET_VELOCITY and len(data) == wire.FLOATS.size:
+            self._target = wire.FLOATS.unpack(data)[0] * math.tau
+        elif command == wire.SET_MODES and len(data) == wire.MODES.size:
+            self._control_mode = wire.MODES.unpack(data)[0]
+        elif command == wire.SET_STATE and len(data) >= wire.STATE.size:
+            self._request(wire.STATE.unpack_from(data)[0])
+        elif command == wire.CLEAR_ERRORS:
+            self.errors = 0
+        elif command == wire.ESTOP:
+            self.drop_to_idle(wire.ESTOP_REQUESTED[self._firmware])
+        elif command == wire.PARAMETER_REQUEST and len(data) >= 4:
+            self._on_parameter(*wire.PARAMETER.unpack(data.ljust(8, b"\0")))
+        if self.state == wire.CLOSED_LOOP and not frame.remote:
+            self._shaft.drive(self._target if self._control_mode == wire.VELOCITY_CONTROL else 0.0)
+
+    def _request(self, state: int) -> None:
+        if state == wire.CLOSED_LOOP and not self.errors:
+            self.state, self._has_estimates = state, True
+            self._feed()
+        else:
+            self.drop_to_idle()
+
+    def _on_parameter(self, operation: int, endpoint: int, value: bytes) -> None:
+        if self._endpoints is None or endpoint not in self._endpoints[1:]:
+            return
+        is_timeout = endpoint == self._endpoints.watchdog_timeout
+        if operation == wire.READ:
+            value = (
+                struct.pack("<f", self.watchdog) if is_timeout else bytes([self.watchdog_enabled])
+            )
+            self._emit(wire.PARAMETER_REPLY, wire.PARAMETER.pack(0, endpoint, value))
+        elif is_timeout:
+            (self.watchdog,) = struct.unpack("<f", value)
+        else:
+            self.watchdog_enabled = bool(value[0])
+
+    def _feed(self) -> None:
+        if self.watchdog_enabled:
+            self._starving.start(self.watchdog)
+
+    def _on_watchdog(self) -> None:
+        if self.watchdog_enabled:
+            if self.state == wire.CLOSED_LOOP:
+                self._bus.world.remarks.append(f"ODrive node {self._node}: its watchdog expired")
+            self.drop_to_idle(wire.WATCHDOG_EXPIRED[self._firmware])
+
+    def _report(self, command: int) -> None:
+        if command == wire.HEARTBEAT:
+            self._emit(command, wire.STATUS.pack(self.errors, self.state, b""))
+        elif command == wire.ESTIMATES and self._has_estimates:
+            turns = round(self._shaft.angle() / math.tau * self._counts) / self._counts
+            self._emit(command, wire.FLOATS.pack(turns, self._shaft.speed() / math.tau))
+        elif command == wire.ESTIMATES:
+            self._emit(command, wire.FLOATS.pack(0.0, 0.0))
+        elif command == wire.VERSION and self._firmware != "0.5":
+            version = self._endpoints.firmware if self._endpoints else "0.6.10"
+            self._emit(command, bytes([2, 5, 2, 0, *map(int, version.split(".")), 0]))
+
+    def _emit(self, command: int, data: bytes) -> None:
+        if self.alive:
+            self._bus.emit(wire.identifier(self._node, command), data)
