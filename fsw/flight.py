@@ -11,10 +11,12 @@ from fsw.faults.modes import SAFE, STANDBY, ModeMachine
 from fsw.faults.monitors import Monitors
 from fsw.guidance.reference import Guidance, Reference
 from fsw.limiter import Limiter
+from fsw.plans.follower import PlanFollower
+from fsw.plans.plan import Plan
 from fsw.ports import Demands, Readings
 from fsw.state import State
 from fsw.steering.steering import Steering
-from fsw.vector import ZERO, Vec3
+from fsw.vector import ZERO, Vec3, scale
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Flight:
         guidance: Guidance,
         schedule: GainSchedule,
         limiter: Limiter,
+        follower: PlanFollower | None = None,
     ) -> None:
         self.estimator = estimator
         self.state = estimator.state
@@ -51,6 +54,7 @@ class Flight:
         self.demands = Demands(len(self.state.cluster.units))
         self._schedule = schedule
         self._limiter = limiter
+        self._follower = follower
         self._lost = 0
         self._restart = True
 
@@ -60,6 +64,10 @@ class Flight:
         mode = self._decide_mode(state)
         if mode is STANDBY:
             self._rest(state)
+        elif self._follower is not None and self._follower.follow(
+            state, self.reference, self.events
+        ):
+            self.torque = scale(state.cluster.wanted_momentum_rate(), -1.0)
         else:
             self._guide(state, mode)
             self.torque = self.laws.control.torque(state, self.reference)
@@ -76,6 +84,11 @@ class Flight:
             self.reference.target, self.reference.commanded = command.target, True
             self._restart = True
             self.faults.new_target()
+            self._drop_plan()
+        elif isinstance(command, Plan):
+            if self._follower is None or self.modes.safe_reason:
+                return "a plan needs optimal guidance, and no safe mode"
+            return self._follower.load(command, self.reference.target)
         elif isinstance(command, Safe):
             self.modes.go_safe("commanded")
         elif isinstance(command, Resume):
@@ -90,6 +103,13 @@ class Flight:
         else:
             return "the flight software has no such command"
         return ""
+
+    def follows_a_plan(self) -> bool:
+        return self._follower is not None and self._follower.track is not None
+
+    def _drop_plan(self) -> None:
+        if self._follower is not None:
+            self._follower.drop()
 
     def _decide_mode(self, state: State) -> str:
         before = self.modes.mode
@@ -111,6 +131,7 @@ class Flight:
         scheduled = self._schedule.by_lost_units.get(self._lost)
         if mode is SAFE:
             self.laws = self._schedule.safe
+            self._drop_plan()
         elif scheduled is None:
             self.laws = self._schedule.usual
         elif scheduled is not self.laws:

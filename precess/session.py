@@ -22,6 +22,7 @@ from fsw.vector import ZERO
 from precess.assembly.flight import build_flight
 from precess.assembly.user_laws import UserLaws
 from precess.backend import Backend, Simulation
+from precess.planning.scheduler import Scheduler
 from precess.result import COMPILED, Detection, Result
 from precess.scenario.model import Scenario
 from precess.scenario.orders import Order
@@ -60,6 +61,10 @@ class Session:
         self._flying = False
         self._columns = telemetry.columns(scenario.unit_count())
         self._records = bytearray() if record else None
+        self._plans = None
+        if scenario.guidance.kind == "optimal":
+            self._plans = Scheduler(scenario, self.executive, self.happened, clock is not None)
+            self.executive.feeders.append(self._plans)
         self._log = None
         if log is not None:
             from precess.log.writer import LogWriter
@@ -100,6 +105,8 @@ class Session:
     def start(self) -> None:
         for warning in self.scenario.warnings():
             self.happened(Event(0.0, "warning", "scenario", "", warning))
+        if self._plans is not None:
+            self._plans.start()
         try:
             self._flying = self.backend.start(self.happened)
         except AbortError as error:
@@ -133,6 +140,8 @@ class Session:
         if self._closed is None:
             with ExitStack() as afterwards:  # the last first, and each even if another raises
                 afterwards.callback(self._close_log)
+                if self._plans is not None:
+                    afterwards.callback(self._plans.close)
                 afterwards.callback(self.backend.finish)
                 afterwards.callback(self.backend.devices.stop)
                 if self._flying and (self.aborted or self.flight.modes.stopping):
@@ -148,16 +157,21 @@ class Session:
             self._log.command(request.cycle, time, wording)
         if isinstance(request.command, Slew) and not request.refusal:
             self.scorer.slew_commanded(time)
+        if self._plans is not None and not request.refusal:
+            self._plans.obeyed(request.command)
         if isinstance(request.command, Stop):
             self._final_mode = self._final_mode or self.flight.modes.mode
         kind = "refused" if request.refusal else "command"
-        message = request.refusal or json.dumps(wording[order.verb()])
+        said = order.plan.describe() if order.plan else json.dumps(wording[order.verb()])
+        message = request.refusal or said
         self.happened(Event(time, kind, order.verb(), order.unit(), message.removeprefix("{}")))
 
     def happened(self, event: Event) -> None:
         self.events.append(event)
         if event.kind == "detection":
             self.detections.append(Detection(event.unit, event.name, event.time))
+        if event.name == "plan_dropped" and self._plans is not None:
+            self._plans.plan_dropped()
         if self._log is not None:
             self._log.event(event)
         for listener in self.listeners:

@@ -11,6 +11,7 @@ from fsw.guidance.smooth import SmoothGuidance
 from fsw.guidance.step import StepGuidance
 from fsw.guidance.table import TableGuidance
 from fsw.limiter import Limiter
+from fsw.plans.follower import PlanFollower
 from fsw.specification import Vehicle
 from fsw.steering.allocator import Allocator
 from fsw.steering.steering import Steering
@@ -30,13 +31,20 @@ def build_flight(scenario: Scenario, own: UserLaws | None = None) -> Flight:
     vehicle = build_vehicle(scenario)
     estimator = Estimator(vehicle)
     together = scenario.cluster is None or scenario.cluster.limiter == "together"
+    planned = scenario.guidance.kind == "optimal"
     return Flight(
         estimator,
         _monitors(scenario, vehicle, estimator),
         _guidance(scenario, vehicle),
         _schedule(scenario, vehicle, own or UserLaws()),
         Limiter(vehicle, together),
+        PlanFollower(vehicle, plan_response(vehicle)) if planned else None,
     )
+
+
+def plan_response(vehicle: Vehicle) -> float:
+    """The time scale of a plan's feedback, whichever laws fly between plans."""
+    return 1.0 / Tuning(vehicle, lead=True).bandwidth
 
 
 def _monitors(scenario: Scenario, vehicle: Vehicle, estimator: Estimator) -> Monitors | None:
@@ -56,7 +64,7 @@ def _guidance(scenario: Scenario, vehicle: Vehicle) -> Guidance:
     closing = closing_gain(scenario.control, vehicle, tuning)
     agile = AgileGuidance(tuning, closing, CRUISE_SHARE * vehicle.max_body_rate)
     match settings.kind:
-        case "agile":
+        case "agile" | "optimal":
             return agile
         case "step":
             return StepGuidance()

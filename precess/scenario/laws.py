@@ -40,12 +40,19 @@ class Guidance(Choice):
     CHOOSER = "kind"
     KEYS = {  # noqa: RUF012
         "agile": (),
+        "optimal": ("margin", "planning_s"),
         "step": (),
         "smooth": ("duration_s", "max_torque_nm", "alpha"),
         "table": ("file", "rows"),
     }
 
-    kind: Literal["agile", "step", "smooth", "table"] = "agile"
+    kind: Literal["agile", "optimal", "step", "smooth", "table"] = "agile"
+    margin: float = Field(
+        0.1, ge=0, le=0.9, description="optimal: the share of the gimbal limits left to feedback"
+    )
+    planning_s: float = Field(
+        3.0, ge=0.01, le=3600, description="optimal: in real time, how long the planner may take"
+    )
     duration_s: Positive | None = Field(None, description="smooth: of each slew")
     max_torque_nm: Positive | None = Field(None, description="smooth: about any axis")
     alpha: float = Field(

@@ -101,6 +101,8 @@ class Scenario(Settings):
             raise ValueError("cluster: is required; add it, or a torquer in its place")
         if self.cluster and self.torquer:
             raise ValueError("torquer: stands in place of a cluster; keep one of the two")
+        if self.torquer and self.guidance.kind == "optimal":
+            raise ValueError("guidance.kind: optimal plans gimbal motion; a torquer needs agile")
         self._check_units_exist()
         if self.cluster:
             self._check_start(self.cluster)

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from fsw import commands
 from precess.inputs.settings import Settings
+from precess.scenario.plan import Plan
 from precess.scenario.quantities import (
     Attitude,
     NotNegative,
@@ -140,6 +141,7 @@ class Order(Settings):
     safe: Bare | None = Field(None, description="Give up pointing and damp the body rates")
     resume: Bare | None = Field(None, description="Leave safe mode")
     stop: Bare | None = Field(None, description="Bring the gimbals to rest and end the run")
+    plan: Plan | None = Field(None, description="How to fly the last slew, from the planner")
 
     @model_validator(mode="before")
     @classmethod
@@ -169,6 +171,8 @@ class Order(Settings):
     def command(self) -> commands.Command:
         if self.slew:
             return commands.Slew(self.slew.attitude())
+        if self.plan:
+            return self.plan.command()
         if self.inject:
             return self.inject.command()
         if self.clear:

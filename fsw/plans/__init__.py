@@ -1,0 +1,1 @@
+"""Flying a slew that was planned outside the cycle."""

@@ -1,0 +1,1 @@
+"""Time-optimal slews, planned outside the cycle."""

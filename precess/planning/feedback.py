@@ -1,0 +1,122 @@
+"""The gains that hold the vehicle to a trajectory: a time-varying linear-quadratic regulator.
+
+Its state is what `fsw.plans.follower` measures: the attitude error, the rate offset, the inertia
+misfit, and each gimbal's error in angle, rate and command. Its inputs are the slopes of the
+commands and the pace of the plan. An input is dear wherever the plan has left little of it.
+"""
+
+import math
+
+import numpy as np
+
+from fsw.plans.plan import BODY_BLOCKS
+from fsw.tuning import knob
+from precess.planning.problem import Array, Problem, Trajectory
+
+_BODY = 3 * BODY_BLOCKS
+_ATTITUDE, _OFFSET, _MISFIT = slice(0, 3), slice(3, 6), slice(6, _BODY)
+_ANGLES, _RATES, _COMMANDS = (slice(_BODY + part, None, 3) for part in range(3))
+
+
+def feedback_gains(problem: Problem, path: Trajectory, response: float) -> Array:
+    """By knot, input and state. `response` is the time in which small errors should die away."""
+    regulator = _Regulator(problem, response)
+    points = np.hstack([path.attitudes, path.angles, path.rates, path.commands])
+    spans = np.diff(path.times)
+    slopes = np.diff(path.commands, axis=0) / spans[:, None]
+    at_knots = 0.5 * (np.vstack([slopes[:1], slopes]) + np.vstack([slopes, slopes[-1:]]))
+    cost = regulator.holding(points[-1])
+    gains = [regulator.gains(points[-1], at_knots[-1], cost)]
+    for k in reversed(range(len(spans))):
+        for x in (0.75, 0.25):
+            point = points[k] + x * (points[k + 1] - points[k])
+            cost = regulator.earlier(cost, point, slopes[k], 0.5 * spans[k])
+        gains.append(regulator.gains(points[k], at_knots[k], cost))
+    return np.array(gains[::-1])
+
+
+def _crossing(v: Array) -> Array:
+    return np.array([[0.0, -v[2], v[1]], [v[2], 0.0, -v[0]], [-v[1], v[0], 0.0]])
+
+
+class _Regulator:
+    """A point is a trajectory's attitude, angles, rates and commands, side by side."""
+
+    def __init__(self, problem: Problem, response: float) -> None:
+        self._problem, self._response = problem, response
+        self._units = len(problem.shares)
+        self._identity = np.eye(_BODY + 3 * self._units)
+        cluster = problem.vehicle.cluster
+        self._max_rate = cluster.max_rate
+        self._max_slope = min(
+            cluster.max_accel, cluster.max_rate / (knob("fastslope", 0.5) * response)
+        )
+
+    def holding(self, point: Array) -> Array:
+        """The cost of an error at the end, from which the vehicle must then hold the target."""
+        problem = self._problem
+        reach = problem.vehicle.cluster.momentum * self._max_rate * self._response**2
+        weights = problem.inertia / (knob("tight", 0.03) * reach)
+        pointing = np.zeros_like(self._identity)
+        pointing[_ATTITUDE, _ATTITUDE] = weights @ weights
+        still = np.zeros(self._units)
+        return self.earlier(
+            0.0 * pointing, point, still, knob("hold", 4.0) * self._response, pointing
+        )
+
+    def earlier(
+        self, cost: Array, point: Array, slopes: Array, span: float, extra: Array | float = 0.0
+    ) -> Array:
+        """The Riccati equation over a span of any length, by doubling a step of about a cycle."""
+        doublings = max(0, round(math.log2(span / self._problem.vehicle.period)))
+        step = span / 2**doublings
+        a, b = self._dynamics(point, slopes, step)
+        state_weights, input_weights = self._weights(point, slopes)
+        g, h = (b / (step * input_weights)) @ b.T, step * (np.diag(state_weights) + extra)
+        for _ in range(doublings):
+            shrink = np.linalg.inv(self._identity + g @ h)
+            a, g, h = a @ shrink @ a, g + a @ shrink @ g @ a.T, h + a.T @ h @ shrink @ a
+        cost = h + a.T @ cost @ np.linalg.solve(self._identity + g @ cost, a)
+        return 0.5 * (cost + cost.T)
+
+    def gains(self, point: Array, slopes: Array, cost: Array) -> Array:
+        step = self._problem.vehicle.period
+        a, b = self._dynamics(point, slopes, step)
+        price = step * np.diag(self._weights(point, slopes)[1]) + b.T @ cost @ b
+        return np.asarray(np.linalg.solve(price, b.T @ cost @ a), dtype=np.float64)
+
+    def _weights(self, point: Array, slopes: Array) -> tuple[Array, Array]:
+        """One over the square of what can be afforded, of each state and of each input."""
+        problem, floor = self._problem, knob("floor", 0.05)
+        spare_rate = np.maximum(1.0 - np.abs(point[-self._units :]) / self._max_rate, floor)
+        spare_slope = np.maximum(1.0 - np.abs(slopes) / problem.vehicle.cluster.max_accel, floor)
+        states = np.zeros(len(self._identity))
+        states[_ANGLES] = knob("angle", 0.5) ** -2.0
+        states[_COMMANDS] = (spare_rate * self._max_rate) ** -2.0
+        return states, np.append(
+            knob("slope", 1.0) * spare_slope * self._max_slope, knob("pace", 0.3)
+        ) ** -2.0
+
+    def _dynamics(self, point: Array, slopes: Array, step: float) -> tuple[Array, Array]:
+        """The errors one step later, from the errors and from the inputs."""
+        problem, units = self._problem, self._units
+        attitude, (angles, rates, commands) = point[:3], point[3:].reshape(3, units)
+        rate, mobility = problem.body_rate(attitude, angles), problem.inverse_inertia
+        a = np.zeros_like(self._identity)
+        a[_ATTITUDE, _ATTITUDE] = mobility @ _crossing(problem.total_momentum(attitude))
+        a[_ATTITUDE, _ATTITUDE] -= _crossing(rate)
+        a[_ATTITUDE, _OFFSET] = np.eye(3)
+        for axis in range(3):
+            a[axis, _MISFIT][3 * axis : 3 * axis + 3] = rate
+        a[_ATTITUDE, _ANGLES] = -mobility @ problem.jacobian(angles) * (problem.shares > 0.0)
+        a[_OFFSET, _OFFSET] = -mobility @ _crossing(rate) @ problem.inertia
+        a[_ANGLES, _RATES] = np.eye(units)
+        a[_RATES, _RATES] = -np.eye(units) / problem.lag
+        a[_RATES, _COMMANDS] = np.diag(problem.shares) / problem.lag
+        b = np.zeros((len(a), units + 1))
+        b[_COMMANDS, :units] = np.eye(units)
+        # A quicker pace leaves the vehicle behind by whatever the plan is doing.
+        b[_ATTITUDE, -1], b[_ANGLES, -1], b[_COMMANDS, -1] = -rate, -rates, -slopes
+        b[_RATES, -1] = (rates - problem.shares * commands) / problem.lag
+        implicit = np.linalg.inv(self._identity - 0.5 * step * a)  # Tustin's rule
+        return 2.0 * implicit - self._identity, step * implicit @ b

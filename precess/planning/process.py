@@ -1,0 +1,119 @@
+"""A planner in a process of its own, so that the solver can never hold up a real-time loop."""
+
+import os
+import pickle
+import select
+import struct
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+from precess.planning.wish import Answer, Wish
+from precess.scenario.model import Scenario
+
+_LENGTH = struct.Struct("<I")
+_READ_BYTES = 2**16
+
+
+class _Pipes:
+    """Whole pickled messages over two descriptors that need not be ready."""
+
+    def __init__(self, source: int, sink: int) -> None:
+        self.source, self._sink = source, sink
+        self._received = bytearray()
+        self._unsent = bytearray()
+
+    def send(self, message: object) -> None:
+        data = pickle.dumps(message)
+        self._unsent += _LENGTH.pack(len(data)) + data
+        self._flush()
+
+    def latest(self) -> object:
+        """The newest whole message, or None. Raises EOFError once the other end is gone."""
+        self._flush()
+        with suppress(BlockingIOError):
+            while data := os.read(self.source, _READ_BYTES):
+                self._received += data
+            raise EOFError
+        newest = None
+        while len(self._received) >= _LENGTH.size:
+            end = _LENGTH.size + _LENGTH.unpack_from(self._received)[0]
+            if len(self._received) < end:
+                break
+            newest = self._received[_LENGTH.size : end]
+            del self._received[:end]
+        return None if newest is None else pickle.loads(newest)
+
+    def _flush(self) -> None:
+        with suppress(BlockingIOError, BrokenPipeError):  # a dead peer shows in `latest`
+            while self._unsent:
+                del self._unsent[: os.write(self._sink, self._unsent)]
+
+
+class PlannerProcess:
+    """Neither `ask` nor `answer` waits, unless told to."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            start_new_session=True,  # Ctrl-C is for the loop, which then ends this
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+        )
+        assert self._process.stdin and self._process.stdout
+        source, sink = self._process.stdout.fileno(), self._process.stdin.fileno()
+        os.set_blocking(source, False)
+        os.set_blocking(sink, False)
+        self._pipes = _Pipes(source, sink)
+        self._scenario = scenario
+        self._asked = 0
+
+    def ask(self, wish: Wish) -> None:
+        """This takes the place of any wish that is still open."""
+        self._asked += 1
+        self._pipes.send((self._asked, self._scenario, wish))
+
+    def answer(self, patience: float = 0.0) -> Answer | None:
+        give_up = time.monotonic() + patience
+        while True:
+            try:
+                reply = self._pipes.latest()
+            except EOFError:
+                return Answer(None, "the planner's process has ended", failed=True)
+            if isinstance(reply, tuple) and reply[0] == self._asked:
+                assert isinstance(reply[1], Answer)
+                return reply[1]
+            if time.monotonic() >= give_up:
+                return None
+            select.select([self._pipes.source], [], [], 0.1)
+
+    def close(self) -> None:
+        with self._process:
+            self._process.kill()  # it keeps nothing, and may be deep in a solve
+
+
+def _serve() -> None:
+    """Until the loop closes the pipe, or dies."""
+    pipes = _Pipes(sys.stdin.fileno(), os.dup(sys.stdout.fileno()))
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not reach the loop
+    os.set_blocking(pipes.source, False)
+    with suppress(AttributeError, OSError):  # give back a priority inherited from the loop
+        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+    from precess.planning.planner import Planner
+
+    planner = None
+    with suppress(EOFError):
+        while select.select([pipes.source], [], []):
+            message = pipes.latest()
+            if isinstance(message, tuple):
+                number, scenario, wish = message
+                planner = planner or Planner(scenario)
+                pipes.send((number, planner.answer(wish)))
+
+
+if __name__ == "__main__":
+    _serve()

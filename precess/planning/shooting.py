@@ -1,0 +1,169 @@
+"""The least time, by multiple shooting over the gimbal commands, solved with IPOPT."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from fsw import quaternion
+from fsw.tuning import knob
+from precess.planning.equations import Equations, casadi
+from precess.planning.guesses import INTERVALS
+from precess.planning.problem import Array, Problem, Trajectory
+
+BODY_RATE_SHARE = 0.9  # of the rate at which the vehicle goes safe
+STOP_CLEARANCE = 0.05  # rad, from the end stops
+LONGEST_SWING = 1.0  # rad in one interval; more would outrun the integration
+SMOOTHING = 2e-3  # the price of busy commands, which makes the optimum unique
+SINGULAR_END = 0.01  # the price of ending near a singularity, where pointing is hard
+
+_OPTIONS = {
+    "print_time": False,
+    "show_eval_warnings": False,
+    "calc_lam_p": False,
+    "ipopt": {
+        "print_level": 0,
+        "sb": "yes",
+        "max_iter": 150,
+        "tol": 1e-4,
+        "constr_viol_tol": 1e-6,
+        "mu_init": 1e-2,
+    },
+}
+
+
+@cache
+def solver(units: int, limited: bool) -> Any:
+    """One serves every slew of so many units. `limited` adds the travel and body-rate limits."""
+    model = Equations(units)
+    knot, following = (casadi.SX.sym(name, model.edges[-1]) for name in ("knot", "following"))
+    span, limits = casadi.SX.sym("span"), casadi.SX.sym("limits", 4)
+    ramp, slowness, coast, braking = casadi.vertsplit(limits)
+    p, angles, rates, commands = casadi.vertsplit(following, model.edges)
+    slopes = ramp * (commands - knot[-units:]) / span
+    rows = [model.advanced(knot, commands, span) - following[:-units], slopes]
+    if limited:
+        rows += [casadi.sumsqr(slowness * model.body_rate(p, angles))]
+        rows += [angles + coast * rates + braking * commands]
+    fuss = casadi.sumsqr(commands - knot[-units:]) + span * casadi.sumsqr(commands)
+    inputs = [knot, following, span, model.parameters, limits]
+    interval = casadi.Function("interval", inputs, [casadi.vertcat(*rows), fuss], {"cse": True})
+    ending = casadi.Function(
+        "ending",
+        [following, model.parameters],
+        [model.lacking(p, angles), 1.0 / (model.determinant(angles) + 0.02)],
+    )
+
+    knots, stretch = casadi.MX.sym("knots", knot.numel(), INTERVALS + 1), casadi.MX.sym("stretch")
+    spans = casadi.MX.sym("spans", 1, INTERVALS)
+    given, bounds = casadi.MX.sym("given", model.parameters.numel()), casadi.MX.sym("bounds", 4)
+    scale = casadi.MX.sym("scale")
+    along, fuss = interval.map(INTERVALS)(
+        knots[:, :-1], knots[:, 1:], stretch * spans, given, bounds
+    )
+    at_rest, singular = ending(knots[:, -1], given)
+    cost = (
+        stretch * casadi.sum2(spans)
+        + knob("smooth", SMOOTHING) * casadi.sum2(fuss)
+        + SINGULAR_END * singular
+    )
+    program = {
+        "x": casadi.veccat(knots, stretch),
+        "p": casadi.veccat(spans, given, bounds, scale),
+        "f": scale * cost,
+        "g": casadi.veccat(along, at_rest),
+    }
+    return casadi.nlpsol("slew", "ipopt", program, _OPTIONS)
+
+
+def is_limited(vehicle: Any) -> bool:
+    ends = [
+        end for unit in vehicle.cluster.units for end in (unit.lowest_angle, unit.highest_angle)
+    ]
+    return any(map(math.isfinite, [vehicle.max_body_rate, *ends]))
+
+
+def solve(problem: Problem, guess: Trajectory) -> tuple[float, Trajectory] | None:
+    """The optimum nearest to the guess, with its cost. None if the solver finds none."""
+    cluster, units = problem.vehicle.cluster, len(problem.shares)
+    pace, wheel = cluster.max_rate, cluster.momentum
+    size = max(0.25 * quaternion.angle(problem.turn), 1e-6)
+    units_of = np.repeat([size, 1.0, pace, pace], [3, units, units, units])
+    start = np.hstack([guess.attitudes, guess.angles, guess.rates, guess.commands])
+    start[0, 3:] = np.concatenate([problem.angles, problem.rates, problem.commands])
+    lowest, highest = _knot_bounds(problem, guess.times, start[0])
+    limits, lowest_rows, highest_rows = _path_limits(problem)
+    given = [
+        (problem.inverse_inertia * wheel / pace).ravel(),
+        np.array(problem.momentum) / wheel,
+        (problem.spin / wheel).ravel(),
+        (problem.transverse / wheel).ravel(),
+        problem.shares,
+        [problem.lag * pace, size],
+    ]
+    scale = knob("scale", 10.0) / (pace * guess.duration) ** knob("scalep", 0.5)
+    program = solver(units, is_limited(problem.vehicle))
+    found = program(
+        x0=np.append(start / units_of, 1.0),
+        p=np.concatenate([pace * np.diff(guess.times), *given, limits, [scale]]),
+        lbx=np.append(lowest / units_of, 0.1),
+        ubx=np.append(highest / units_of, 3.0),
+        lbg=np.append(np.tile(lowest_rows, INTERVALS), np.zeros(3)),
+        ubg=np.append(np.tile(highest_rows, INTERVALS), np.zeros(3)),
+    )
+    if not program.stats()["success"]:
+        return None
+    values = found["x"].full().ravel()
+    knots = values[:-1].reshape(INTERVALS + 1, -1) * units_of
+    parts = np.split(knots, [3, 3 + units, 3 + 2 * units], axis=1)
+    return float(found["f"]) / scale, Trajectory(values[-1] * guess.times, *parts)
+
+
+def _travel(problem: Problem) -> tuple[Array, Array]:
+    """Clear of the stops, unless a gimbal is nearer already or cannot move at all."""
+    free = np.where(problem.shares > 0.0, 0.0, np.inf)
+    reach = problem.angles + _coast(problem) * problem.rates + _braking(problem) * problem.commands
+    lowest = np.minimum.reduce([problem.lowest + STOP_CLEARANCE, problem.angles, reach])
+    highest = np.maximum.reduce([problem.highest - STOP_CLEARANCE, problem.angles, reach])
+    return lowest - free, highest + free
+
+
+def _coast(problem: Problem) -> float:
+    return 1.25 * problem.vehicle.cluster.lag + 0.05
+
+
+def _braking(problem: Problem) -> float:
+    return max(0.2, problem.max_command / problem.vehicle.cluster.max_accel)
+
+
+def _knot_bounds(problem: Problem, times: Array, first: Array) -> tuple[Array, Array]:
+    """It starts as given, and ends at the target with the gimbals at rest."""
+    units, spans = len(problem.shares), np.diff(times)
+    longest = np.maximum(np.append(spans, 0.0), np.append(0.0, spans))
+    # A command that starts beyond the plan's limit needs time to come back within it.
+    returning = np.abs(problem.commands) - 0.5 * problem.max_slope * times[:, None]
+    fastest = np.minimum(problem.max_command, LONGEST_SWING / longest)[:, None]
+    highest = np.full((len(times), len(first)), np.inf)
+    highest[:, -units:] = np.maximum(fastest, returning) * (problem.shares > 0.0)
+    highest[-1, :3] = highest[-1, -units:] = 0.0
+    highest[-1, 3 + units : -units] = np.where(problem.shares > 0.0, 0.0, np.inf)
+    lowest = -highest
+    lowest[:, 3 : 3 + units], highest[:, 3 : 3 + units] = _travel(problem)
+    lowest[0] = highest[0] = first
+    return lowest, highest
+
+
+def _path_limits(problem: Problem) -> tuple[list[float], Array, Array]:
+    """The parameters of one interval's constraints, and their lower and upper bounds."""
+    vehicle, units, pace = problem.vehicle, len(problem.shares), problem.vehicle.cluster.max_rate
+    fastest = max(BODY_RATE_SHARE * vehicle.max_body_rate, math.hypot(*problem.start.rate))
+    ramp = pace * pace / problem.max_slope
+    limits = [ramp, pace / fastest, pace * _coast(problem), pace * _braking(problem)]
+    lowest = np.append(np.zeros(3 + 2 * units), -np.ones(units))
+    highest = np.abs(lowest)
+    if is_limited(vehicle):
+        low_ends, high_ends = _travel(problem)
+        lowest = np.concatenate([lowest, [-np.inf], low_ends])
+        highest = np.concatenate([highest, [1.0], high_ends])
+    return limits, lowest, highest

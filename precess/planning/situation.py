@@ -1,0 +1,52 @@
+"""The vehicle as a cycle finds it, as plain data that can go to another process."""
+
+from dataclasses import dataclass
+
+from fsw.quaternion import Quat
+from fsw.state import State
+from fsw.vector import Vec3
+from precess.scenario.model import Scenario
+from precess.scenario.quantities import radians
+
+
+@dataclass(frozen=True)
+class UnitSituation:
+    angle: float
+    rate: float
+    command: float
+    spin: float  # the wheel's momentum over the nominal
+    share: float  # the gimbal's effectiveness; zero if it is out
+
+
+@dataclass(frozen=True)
+class Situation:
+    time: float
+    attitude: Quat
+    rate: Vec3
+    units: tuple[UnitSituation, ...]
+
+
+def estimated(state: State, commands: list[float]) -> Situation:
+    """What the flight software knew in its latest cycle, which began with these commands."""
+    units = tuple(
+        UnitSituation(
+            unit.servo.angle,
+            unit.servo.rate,
+            commands[unit.index],
+            unit.spin,
+            unit.effectiveness if unit.working else 0.0,
+        )
+        for unit in state.cluster.units
+    )
+    return Situation(state.time, state.attitude, state.rate, units)
+
+
+def initial(scenario: Scenario) -> Situation:
+    """What the scenario promises, before there are any readings."""
+    shut_down = scenario.cluster.shut_down if scenario.cluster else ()
+    units = []
+    for number, angle in enumerate(scenario.gimbal_angles(), start=1):
+        alive = 0.0 if number in shut_down else 1.0
+        units.append(UnitSituation(angle, 0.0, 0.0, alive, alive))
+    start = scenario.initial
+    return Situation(0.0, start.attitude(), radians(start.rate_deg_s), tuple(units))
