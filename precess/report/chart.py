@@ -68,7 +68,7 @@ class Chart:
     def logarithmic(self, lowest: float, highest: float) -> None:
         bounds = [math.log10(lowest), math.log10(highest)]
         step = 1 + (bounds[1] - bounds[0]) // 9
-        self.y_axis |= {"type": "log", "range": bounds, "dtick": step, "exponentformat": "none"}
+        self.y_axis |= {"type": "log", "range": bounds, "dtick": step, "tickformat": ".7~g"}
 
     def figure(self, height: int = 270) -> dict[str, Any]:
         x_axis = {"range": [0, self._end], "ticksuffix": " s", "hoverformat": ".2f"}
@@ -81,7 +81,7 @@ class Chart:
             "showlegend": len(self.traces) > 1,
             "hovermode": "x unified",
             "height": height,
-            "margin": {"l": 72, "t": 28, "b": 28},
+            "margin": {"l": 88, "t": 28, "b": 28},
         }
         return {"data": self.traces, "layout": layout}
 

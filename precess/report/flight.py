@@ -50,7 +50,7 @@ def _flight_page(run: Run) -> Page:
 def _comparison_page(runs: dict[str, Run]) -> Page:
     page = Page(f"{len(runs)} runs compared", " · ".join(runs))
     facts = {name: headline.facts(run) for name, run in runs.items()}
-    titles = max((list(figures) for figures in facts.values()), key=len)
+    titles = list(dict.fromkeys(title for figures in facts.values() for title in figures))
     rows = []
     for name, run in runs.items():
         _own_up_to_losses(page, run, f"Incomplete log: {name}")
@@ -113,7 +113,7 @@ def _record(page: Page, run: Run) -> None:
     if any(curve.thinned for curve in run.curves.values()):
         page.paragraph(
             "The charts show the highest and lowest sample of each slice of time, so no peak is "
-            f"lost. precess export {run.log.path.name} --csv FILE gives every cycle."
+            "lost. For every cycle, export the log as CSV."
         )
 
 

@@ -48,10 +48,12 @@ def facts(run: Run) -> dict[str, str]:
     modes = [event.name for event in run.log.events if event.kind == "mode"]
     figures = {
         "Settling time": never if settling is None else f"{settling:.2f} s",
-        "Final error": f"{curves['error_deg'].last():.2g}°",
+        "Final error": f"{curves['error_deg'].last():.3g}°",
         "Peak body rate": f"{curves['rate'].peak():.3g}°/s",
         "Peak torque": f"{curves['delivered'].peak():.4g} N m",
     }
+    if run.setting("expect.track_deg") and run.figure("tracking_error_deg") is not None:
+        figures["Worst tracking error"] = f"{run.figure('tracking_error_deg'):.3g}°"
     if run.units:
         figures["Peak gimbal rate"] = f"{curves['fastest gimbal'].peak():.3g} rad/s"
         figures["Singularity, lowest"] = f"{curves['singularity'].lowest():.3g}"

@@ -46,5 +46,6 @@ def charts(runs: dict[str, Run]) -> Iterator[Chart]:
         elif curve == "fastest gimbal":
             for limit in {run.setting("cluster.max_rate_rad_s") for run in flown} - {None}:
                 chart.level(limit, "limit")
+                chart.y_axis["autorangeoptions"] = {"include": 1.15 * limit}
         if chart.traces:
             yield chart

@@ -19,7 +19,7 @@ _AXIS = {
     "gridcolor": "#e8ebef",
     "zerolinecolor": "#c9ced6",
     "automargin": True,
-    "ticklabelstandoff": 5,
+    "ticklabelstandoff": 7,
 }
 _TEMPLATE = {
     "layout": {
@@ -28,7 +28,7 @@ _TEMPLATE = {
         "margin": {"l": 64, "r": 16, "t": 32, "b": 44},
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS,
-        "yaxis": {**_AXIS, "exponentformat": "power"},
+        "yaxis": {**_AXIS, "exponentformat": "power", "title": {"standoff": 10}},
     }
 }
 # Plotly compiles its WebGL shaders with eval. Nothing may be fetched from anywhere.

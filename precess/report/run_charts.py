@@ -9,6 +9,7 @@ from precess.report.page import COLOURS
 from precess.report.run import AXES, Run
 
 _GOAL_COLOUR = "#14603a"
+_NO_BIAS_DEG_S = 1e-6  # a smaller estimate is not worth a chart
 
 
 def attitude(run: Run) -> Iterator[Chart]:
@@ -39,11 +40,12 @@ def attitude(run: Run) -> Iterator[Chart]:
 
 def scale_to_error(chart: Chart, runs: list[Run]) -> None:
     """A logarithmic axis that reaches well below the settling band, but not down to rounding."""
-    bands = {run.setting("expect.settle_deg") or 0.01 for run in runs}
+    bands = {run.setting("expect.settle_deg") or 0.01: "settled" for run in runs}
+    bands |= {band: "on track" for run in runs if (band := run.setting("expect.track_deg"))}
     highest = max(*bands, *(run.curves["error_deg"].peak() for run in runs))
     chart.logarithmic(min(bands) / 1000, 3 * highest)
-    for band in bands:
-        chart.level(band, f"settled: {band:g}°", _GOAL_COLOUR)
+    for band, word in bands.items():
+        chart.level(band, f"{word}: {band:g}°", _GOAL_COLOUR)
 
 
 def actuators(run: Run) -> Iterator[Chart]:
@@ -95,7 +97,7 @@ def estimates(run: Run) -> Iterator[Chart]:
         yield _by_axis(run, "estimate", "Estimated fault and disturbance torque", "N m")
     elif known:
         yield _by_axis(run, "disturbance", "True disturbance torque", "N m")
-    if run.curves["gyro bias"].peak():
+    if run.curves["gyro bias"].peak() > _NO_BIAS_DEG_S:
         yield _by_axis(run, "gyro bias", "Estimated gyro bias", "deg/s")
 
 

@@ -1,5 +1,7 @@
 """Logs of short flights, whole or changed afterwards."""
 
+from fake_time import FakeTime
+
 import precess
 from fsw.real_time_clock import RealTimeClock
 from precess.log.reader import read_log
@@ -16,27 +18,15 @@ def fly(path, changes=None, seconds=4):
     return precess.run(precess.load("roll-60", settings), log=path)
 
 
-class StallingTime:
-    """Exact but for one stall of 35 ms."""
-
-    def __init__(self, at):
-        self.time, self.stall_at = 0.0, at
-
-    def now(self):
-        self.time += 1e-5
-        return self.time
-
-    def sleep(self, seconds):
-        stalls = self.time <= self.stall_at < self.time + seconds + 1e-4
-        self.time += seconds + 0.035 * stalls
-
-
 def fly_eventfully(path):
     """Paced by deadlines, with noise, an overrun, an operator's commands and two faults."""
     scenario = precess.load("roll-60", {"duration_s": 4, "sensors": NOISY, "expect": {}})
-    clock = RealTimeClock(scenario.rate_hz, False, StallingTime(0.305))
+    source = FakeTime(tick_s=1e-5)
+    clock = RealTimeClock(scenario.rate_hz, False, source)
     with Session(scenario, log=path, clock=clock) as session:
         session.start()
+        session.fly_to(0.3)
+        source.stall(0.035)
         for time, order in (
             (0.7, {"inject": {"unit": "gimbal1", "fault": "runaway"}}),
             (1.5, {"slew": {"euler_deg": [0, 20, 0]}}),
