@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 from fsw.events import Event
-from precess.operator.errors import CheckError
+from precess.operator.errors import CheckError, RefusedError
 from precess.operator.status import Acknowledgement, Status
 
 Condition = Callable[[Status], object]
@@ -117,6 +117,16 @@ class Operator:
 
     def assert_mode(self, mode: str, for_s: float = 0.0) -> Status:
         return self.assert_that(lambda status: status.mode == mode, f"mode {mode}", for_s)
+
+    def assert_refused(self, command: Mapping[str, Any], because: str = "") -> None:
+        """Send a command that the loop must refuse, for a reason that contains `because`."""
+        try:
+            self.send(command)
+        except RefusedError as refusal:
+            if because not in str(refusal):
+                raise _failure(f"refused for another reason: {refusal}", self.status()) from None
+        else:
+            raise _failure(f"expected {dict(command)} to be refused", self.status())
 
 
 def _reached(status: Status, time_s: float) -> bool:

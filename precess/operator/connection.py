@@ -42,19 +42,23 @@ class Connection:
                 await asyncio.sleep(0)
             self._take(rest)
         self._finished_asking = True
-        self.flush()
+        self._flush()
         with suppress(OSError):
             await self._writer.wait_closed()
 
-    def flush(self) -> None:
+    def say_last(self, farewell: dict[str, Any]) -> None:
+        self._reply(None, farewell)
+        self._flush()
+
+    def drop(self) -> None:
+        self._writer.transport.abort()
+
+    def _flush(self) -> None:
         if self._replies and not self._writer.is_closing():
             self._writer.write(bytes(self._replies))
         self._replies.clear()
         if self._finished_asking and not self._unanswered:
             self._writer.close()
-
-    def drop(self) -> None:
-        self._writer.transport.abort()
 
     def _take(self, line: bytes) -> None:
         if not line.strip():
@@ -76,7 +80,7 @@ class Connection:
     def _reply(self, tag: int | str | None, answer: dict[str, Any]) -> None:
         self._unanswered -= 1
         if not self._replies:
-            asyncio.get_running_loop().call_soon(self.flush)
+            asyncio.get_running_loop().call_soon(self._flush)
         # A client that does not read loses its replies, but is still obeyed: it may send `safe`.
         if len(self._replies) + self._writer.transport.get_write_buffer_size() < _MAX_UNREAD_BYTES:
             self._replies += json.dumps({"id": tag, **answer}).encode() + b"\n"

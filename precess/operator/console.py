@@ -21,6 +21,7 @@ from precess.operator.status import Status
 from precess.operator.words import USAGE, command_from_words
 
 _REFRESH_S = 0.2  # quick enough for the eye, and light on a slow line
+_PROMPTS = {"s": "slew", "i": "inject", "c": "clear", "t": "restore", "r": "resume", "x": "stop"}
 
 
 class Console(App[None]):
@@ -37,16 +38,12 @@ class Console(App[None]):
     #answer { padding: 0 1; }
     #prompt { display: none; }
     """
+    # Priority keys act in the order typed. Others let the next letter, which a slow line delivers
+    # in the same packet, go by before the prompt is open.
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f", "send('safe')", "SAFE"),
-        Binding("ctrl+f", "send('safe')", "SAFE", priority=True, show=False),
-        Binding("s", "prompt('slew')", "slew"),
-        Binding("i", "prompt('inject')", "inject"),
-        Binding("c", "prompt('clear')", "clear"),
-        Binding("t", "prompt('restore')", "restore"),
-        Binding("r", "prompt('resume')", "resume"),
-        Binding("x", "prompt('stop')", "stop"),
-        Binding("q", "quit", "quit"),
+        Binding("f,ctrl+f", "send('safe')", "SAFE", priority=True),
+        *(Binding(key, f"prompt('{verb}')", verb, priority=True) for key, verb in _PROMPTS.items()),
+        Binding("q", "quit", "quit", priority=True),
         Binding("escape", "close_prompt", "cancel", show=False),
     ]
 
@@ -72,7 +69,7 @@ class Console(App[None]):
         prompt.border_subtitle = "Enter sends, Esc cancels, Ctrl+F is SAFE"
         prompt.value, prompt.display, prompt.disabled = f"{verb} ", True, False
         prompt.cursor_position = len(prompt.value)
-        self.set_focus(prompt)  # at once, or a quick typist's next letter would be a key
+        self.set_focus(prompt)
 
     def action_close_prompt(self) -> None:
         prompt = self.query_one(Input)
@@ -100,15 +97,18 @@ class Console(App[None]):
     def _follow(self) -> None:
         worker = get_current_worker()
         while not worker.is_cancelled:
+            first = True
             try:
                 with closing(SocketChannel(self._socket)) as channel:
-                    first = True
                     while not worker.is_cancelled:
                         self.call_from_thread(self._show, *channel.look(), first)
                         first = False
                         time.sleep(_REFRESH_S)
             except (InputError, LinkError) as error:
                 self.call_from_thread(self._show_link, str(error))
+                if not first:  # it may say why the run ended, and the banner will soon change
+                    last_word = Text(printable(str(error)), "bold")
+                    self.call_from_thread(self.query_one(RichLog).write, last_word)
                 time.sleep(_REFRESH_S)
 
     def _show(self, status: Status, events: list[Event], first: bool) -> None:

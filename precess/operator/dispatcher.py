@@ -115,12 +115,18 @@ class Dispatcher:
             self._to_loop(("refusals", self._refusals, self._last_reason))
             self._refusals = 0
 
+    def farewell(self) -> dict[str, Any]:
+        causes = [event["message"] for event in self._events if event["kind"] == "abort"]
+        reason = ": ".join(["the run has ended", *causes[:1]])
+        return {"accepted": False, "reason": reason, "ended": True}
+
     def end(self) -> None:
         replies = [watcher.reply for watcher in self._watchers]
         for lane in (self._urgent, self._ordinary):
             replies += [*lane.with_loop.values(), *(waiting.reply for waiting in lane.waiting)]
+        farewell = self.farewell()
         for reply in replies:
-            reply({"accepted": False, "reason": "the run has ended", "ended": True})
+            reply(farewell)
 
     def _queue_watcher(self, watcher: _Waiting) -> None:
         options = watcher.request["status"]
@@ -163,6 +169,6 @@ class Dispatcher:
     def _validated(self, waiting: _Waiting) -> Order | None:
         try:
             return parse_order(waiting.request)
-        except InputError as error:
+        except (InputError, RecursionError) as error:
             self.refuse(waiting.reply, str(error), malformed=True)
             return None

@@ -90,8 +90,8 @@ class Link:
         self._send()
 
     def close(self) -> None:
-        self._line.settimeout(_END_PATIENCE_S)
         with suppress(OSError), self._line:
+            self._line.settimeout(_END_PATIENCE_S)
             self._line.sendall(self._outbox)
         try:
             self._server.wait(_END_PATIENCE_S)

@@ -17,7 +17,7 @@ def run_procedure(procedure: Callable[[Operator], object]) -> None:
     """Run it live or, with `--rehearse`, on simulated time; then exit with 0, 1 or 2."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
-    @app.command(help=procedure.__doc__)
+    @app.command(help=sys.modules[procedure.__module__].__doc__)
     def main(
         socket: Annotated[
             Path | None, typer.Option(metavar="PATH", help="Of the running loop.")

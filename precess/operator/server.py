@@ -48,7 +48,7 @@ class _Server:
         ticking.cancel()
         self._dispatcher.end()
         for client in self._clients:
-            client.flush()
+            client.say_last(self._dispatcher.farewell())
 
     async def serve_client(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter

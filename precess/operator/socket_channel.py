@@ -3,6 +3,7 @@
 import json
 import socket
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -54,25 +55,29 @@ class SocketChannel:
         self._socket.close()
 
     def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        try:
-            self._socket.sendall(json.dumps(request, default=_plain).encode() + b"\n")
-            line = self._lines.readline()
-        except TimeoutError:
-            self._socket.shutdown(socket.SHUT_RDWR)  # a late answer would pass for the next one
-            raise LinkError(
-                f"no answer in {_ANSWER_PATIENCE_S:g} s; a command may yet take effect"
-            ) from None
-        except OSError:
-            line = b""
-        try:
-            answer = json.loads(line) if line.endswith(b"\n") else {"ended": True}
-        except ValueError:
-            answer = None
-        if isinstance(answer, dict) and answer.get("ended"):
-            raise LinkError("the run has ended")
+        line = self._exchange(json.dumps(request, default=_plain).encode() + b"\n")
+        if not line.endswith(b"\n"):
+            raise LinkError("the run has ended, or has closed this connection")
+        answer = None
+        with suppress(ValueError):
+            answer = json.loads(line)
         if not isinstance(answer, dict) or "accepted" not in answer:
             raise LinkError(f"{self.path}: what listens here is not precess")
+        if answer.get("ended"):
+            raise LinkError(answer["reason"])
         return answer
+
+    def _exchange(self, line: bytes) -> bytes:
+        try:
+            with suppress(ConnectionError):  # a run that has ended has left a last line to read
+                self._socket.sendall(line)
+            return self._lines.readline()
+        except TimeoutError:
+            self._socket.shutdown(socket.SHUT_RDWR)  # a late answer would pass for the next one
+            patience = f"{_ANSWER_PATIENCE_S:g} s"
+            raise LinkError(f"no answer in {patience}; a command may yet take effect") from None
+        except OSError:
+            return b""
 
 
 def _plain(value: Any) -> Any:
