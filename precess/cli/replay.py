@@ -13,10 +13,15 @@ from precess.cli.options import Json, Settings
 if TYPE_CHECKING:
     from precess.log.replay import Replay
 
+_ROUNDING = 1e-9
+
 
 def replay(
     log: Annotated[Path, typer.Argument(metavar="LOG", help="A run's .mcap file.")],
     settings: Settings = None,
+    tolerance: Annotated[
+        float, typer.Option(metavar="SIZE", help="Overlook smaller differences, in rad/s or N m.")
+    ] = 0.0,
     import_user_laws: Annotated[
         bool,
         typer.Option(
@@ -32,7 +37,7 @@ def replay(
     """
     from precess.log import replay as replaying
 
-    result = replaying.replay(log, settings or (), import_user_laws)
+    result = replaying.replay(log, settings or (), import_user_laws, tolerance)
     for loss in result.missing:
         typer.echo(f"warning: {log}: {loss}", err=True)
     typer.echo(json.dumps(result.summary()) if as_json else "\n".join(_in_words(result)))
@@ -42,7 +47,8 @@ def replay(
 def _in_words(result: "Replay") -> Iterator[str]:
     difference = result.first_difference
     if result.identical:
-        yield f"Identical: all {result.cycles} cycles came out the same, bit for bit."
+        closeness = f"to within {result.tolerance:g}" if result.tolerance else "bit for bit"
+        yield f"Identical: all {result.cycles} cycles came out the same, {closeness}."
     elif difference is None:
         yield f"The first {result.cycles} cycles are identical; no replay can cross the gap there."
     else:
@@ -55,5 +61,8 @@ def _in_words(result: "Replay") -> Iterator[str]:
             for event in events:
                 words = filter(None, (event.kind, event.unit, event.name, event.message))
                 yield f"  {side} in that cycle: {' '.join(words)}"
+        pairs = zip(difference.recorded.values(), difference.replayed.values(), strict=True)
+        if all(isinstance(a, float) and abs(a - float(b)) < _ROUNDING for a, b in pairs):
+            yield f"That is only rounding; --tolerance {_ROUNDING:g} looks past it."
         if result.recorded_by != __version__:
             yield f"The log is from precess {result.recorded_by}; this is {__version__}."

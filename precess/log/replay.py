@@ -43,10 +43,11 @@ class Difference:
 
 @dataclass(frozen=True)
 class Replay:
-    identical: bool  # every cycle in the log was recomputed, and came out the same bit for bit
+    identical: bool  # every cycle in the log was recomputed, and came out the same
     cycles: int  # that came out the same
     first_difference: Difference | None = None
     missing: list[str] = field(default_factory=list)
+    tolerance: float = 0.0  # zero: bit for bit
     recorded_by: str = ""  # the version of precess
     compiled: bool = COMPILED  # the core that replayed it
 
@@ -55,16 +56,21 @@ class Replay:
 
 
 def replay(
-    log_path: str | PathLike[str], overrides: Overrides = (), import_user_laws: bool = False
+    log_path: str | PathLike[str],
+    overrides: Overrides = (),
+    import_user_laws: bool = False,
+    tolerance: float = 0.0,
 ) -> Replay:
     """Stops at the first difference, and at a gap: past either, the recorded inputs do not apply.
 
     A law of the user's that the log names is code, so it is imported only with `import_user_laws`.
     """
+    if not 0.0 <= tolerance < 1.0:  # from 1 on, it would hide a change of mode
+        raise InputError(f"--tolerance: must be from 0 to below 1, but is {tolerance:g}")
     stream = LogStream(log_path)
     log = stream.log
     scenario = _scenario(log, overrides)
-    replayer = _Replayer(log, _flight(log, scenario, import_user_laws))
+    replayer = _Replayer(log, _flight(log, scenario, import_user_laws), tolerance)
     difference = None
     for block in stream.blocks():  # to the end in any case, to learn all that the log lacks
         if difference is None and block.first_cycle == replayer.cycles:
@@ -72,7 +78,9 @@ def replay(
     if not log.cycles:
         raise InputError(f"{log.path}: holds no cycles to replay")
     identical = replayer.cycles == log.cycles
-    return Replay(identical, replayer.cycles, difference, log.missing, log.precess_version)
+    return Replay(
+        identical, replayer.cycles, difference, log.missing, tolerance, log.precess_version
+    )
 
 
 def _scenario(log: Log, overrides: Overrides) -> Scenario:
@@ -96,13 +104,14 @@ def _flight(log: Log, scenario: Scenario, import_user_laws: bool) -> Flight:
 
 
 class _Replayer:
-    def __init__(self, log: Log, flight: Flight) -> None:
+    def __init__(self, log: Log, flight: Flight, tolerance: float) -> None:
         units = len(flight.demands.units)
         if units != log.unit_count:
             raise InputError(f"{log.path}: has readings of {log.unit_count} units, not of {units}")
         self.cycles = 0
         self._log = log
         self._flight = flight
+        self._tolerance = tolerance
         self._readings = Readings(units)
         self._outputs = [*telemetry.output_columns(units), "mode"]
         self._input_places = self._places(["t_s", *telemetry.input_columns(units)])
@@ -119,7 +128,9 @@ class _Replayer:
             replayed = telemetry.output_values(flight.step(readings))
             replayed.append(float(MODES.index(flight.modes.mode)))
             if self._bits(*replayed) != self._bits(*recorded):
-                return self._difference(time, recorded, replayed)
+                difference = self._difference(time, recorded, replayed)
+                if difference.recorded:
+                    return difference
             flight.events.clear()
             self.cycles += 1
         return None
@@ -140,7 +151,7 @@ class _Replayer:
         differing = [
             (name, before, now)
             for name, before, now in zip(self._outputs, recorded, replayed, strict=True)
-            if before.hex() != now.hex()
+            if before.hex() != now.hex() and not abs(before - now) < self._tolerance
         ]
         return Difference(
             self.cycles,

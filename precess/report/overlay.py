@@ -39,7 +39,7 @@ def charts(runs: dict[str, Run]) -> Iterator[Chart]:
     for curve, title, unit in _CHARTS:
         chart = Chart(flown, title, unit)
         for (name, run), colour in zip(runs.items(), cycle(COLOURS)):
-            if run.curves[curve].peak():
+            if run.curves[curve].peak() and (curve != "tracking_error_deg" or run.follows_a_path):
                 chart.line(run, curve, name, colour)
         if unit == "deg":
             scale_to_error(chart, flown)

@@ -46,6 +46,11 @@ class Run:
     def name(self) -> str:
         return str(self.setting("name") or self.log.path.stem)
 
+    @property
+    def follows_a_path(self) -> bool:
+        """Step and agile guidance have only a target to be judged against."""
+        return self.setting("guidance.kind") not in ("step", "agile")
+
     def setting(self, key: str) -> Any:
         """A dotted key of the scenario that was flown, or None."""
         value: Any = self.log.scenario

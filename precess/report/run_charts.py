@@ -13,10 +13,10 @@ _NO_BIAS_DEG_S = 1e-6  # a smaller estimate is not worth a chart
 
 
 def attitude(run: Run) -> Iterator[Chart]:
-    error = Chart([run], "Attitude error", "deg", "angle to the target, and to guidance's path")
+    error = Chart([run], "Attitude error", "deg")
     error.line(run, "error_deg", "from the target", COLOURS[0])
-    if run.setting("guidance.kind") != "step":
-        error.line(run, "tracking_error_deg", "from the path", COLOURS[1])
+    if run.follows_a_path:
+        error.line(run, "tracking_error_deg", "from guidance's path", COLOURS[1])
     scale_to_error(error, [run])
     yield error
 
@@ -26,7 +26,9 @@ def attitude(run: Run) -> Iterator[Chart]:
     yield angles
 
     rate = _by_axis(run, "rate", "Body rate", "deg/s")
-    rate.limit(run.setting("spacecraft.max_rate_deg_s"))
+    if limit := run.setting("spacecraft.max_rate_deg_s"):
+        rate.line(run, "rate", "magnitude", COLOURS[7])
+        rate.limit(limit)
     yield rate
 
     torque = _by_axis(run, "delivered", "Torque", "N m", dotted="wanted")

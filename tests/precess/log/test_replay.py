@@ -46,6 +46,9 @@ def test_one_bit_of_one_gimbal_command_is_found(eventful, tmp_path):
     answer = json.loads(done.stdout)
     assert (done.returncode, answer["identical"], answer["cycles"]) == (1, False, 200)
     assert list(answer["first_difference"]["recorded"]) == ["gimbal3_cmd_rad_s"]
+    assert "only rounding" in command("replay", tmp_path / "a.mcap").stdout
+    assert command("replay", tmp_path / "a.mcap", "--tolerance", 1e-9).returncode == 0
+    assert not replay(eventful, ["cluster.max_accel_rad_s2=2"], tolerance=1e-9).identical
 
 
 @pytest.mark.parametrize(
@@ -115,6 +118,16 @@ def test_an_attitude_table_is_replayed_without_its_file(tmp_path):
     fly(tmp_path / "a.mcap", {"guidance": {"kind": "table", "file": str(table)}, "timeline": []})
     table.unlink()
     assert replay(tmp_path / "a.mcap").identical
+
+
+def test_an_optimal_plan_is_replayed_without_the_solver(tmp_path):
+    pytest.importorskip("casadi")
+    log = tmp_path / "a.mcap"
+    fly(log, {"guidance.kind": "optimal", "timeline.0.slew.euler_deg": [10, 0, 0]}, seconds=2)
+    assert any("plan" in recorded.command for recorded in read_log(log).commands)
+    without_solver = "import sys; sys.modules['casadi'] = None; import precess.__main__"
+    arguments = [sys.executable, "-c", f"{without_solver}; precess.__main__.main()", "replay", log]
+    assert subprocess.check_output(arguments, cwd=tmp_path).startswith(b"Identical: all 200")
 
 
 LAW = """
