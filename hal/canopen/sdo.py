@@ -9,7 +9,8 @@ from hal.can_link import CanLink
 from hal.canopen import wire
 from hal.canopen.wire import Entry
 
-TIMEOUT = 1.0
+TIMEOUT = 0.5
+ATTEMPTS = 3  # a frame may be lost, or reach a node that is still booting
 
 
 class SdoError(Exception):
@@ -24,19 +25,23 @@ class _Client(SdoClient):  # type: ignore[misc]
     def __init__(self, link: CanLink, node: int) -> None:
         super().__init__(wire.SDO_REQUEST + node, wire.SDO_REPLY + node, ObjectDictionary())
         self._link = link
+        self._subject = b""  # index and subindex; all that we read fits one frame, which has them
         link.listen(self.tx_cobid, self._on_reply)
 
     def send_request(self, request: bytes) -> None:
         self._link.send(self.rx_cobid, bytes(request))
 
-    def read_response(self) -> bytes:
-        if not self._link.wait_for(self.responses.qsize, TIMEOUT):
-            raise TimeoutError("no answer")
-        response: bytes = super().read_response()
-        return response
+    def request_response(self, request: bytes) -> bytes:
+        self._subject = bytes(request[1:4])
+        self.responses.queue.clear()
+        for _ in range(ATTEMPTS):
+            self.send_request(request)
+            if self._link.wait_for(self.responses.qsize, TIMEOUT):
+                return bytes(self.read_response())
+        raise TimeoutError("no answer")
 
     def _on_reply(self, data: bytes) -> None:
-        if len(data) == 8 and self.responses.empty():
+        if len(data) == 8 and data[1:4] == self._subject and self.responses.empty():
             self.responses.put(data)
 
 

@@ -34,7 +34,7 @@ class VectornavImu(Imu):
         divisor, mask = wire.BASE_RATE // self.rate_hz, sum(1 << bit for _, bit in _FIELDS)
         self._ask(f"VNWRG,75,{self._serial_port},{divisor},01,{mask:04X}")
         self._ask("VNASY,1")
-        return f"{model}, firmware {firmware}"
+        return self.with_ignored(f"{model}, firmware {firmware}")
 
     def why_silent(self) -> str:
         return f"it sends no data; check its cable, and that it is port {self._serial_port}"
@@ -49,6 +49,7 @@ class VectornavImu(Imu):
                     return ",".join(self._reply[2:])
                 # Stray bytes before the request also cause an error, so it is tried again.
                 refusal = f"it refused {text} with {wire.error_text(self._reply[-1])}"
+            self.ignored += 1
         unreadable = self._parser.skipped - skipped
         raise self.error(refusal or self._line.why_unanswered(unreadable, FACTORY_BAUD))
 

@@ -41,7 +41,7 @@ class XsensImu(Imu):
                 "lower `rate_hz`, and check that the model has an orientation filter"
             )
         self._ask(wire.GO_TO_MEASUREMENT)
-        return product
+        return self.with_ignored(product)
 
     def _ask(self, kind: int, data: bytes = b"") -> bytes:
         self._awaited, skipped, refusal = kind + 1, self._parser.skipped, ""
@@ -55,6 +55,7 @@ class XsensImu(Imu):
                 code = int.from_bytes(self._reply.data[:1])
                 meaning = wire.ERRORS.get(code, "see its manual")
                 refusal = f"it refused message {kind:#x} with error {code:#x} ({meaning})"
+            self.ignored += 1
         unreadable = self._parser.skipped - skipped
         raise self.error(refusal or self._line.why_unanswered(unreadable, FACTORY_BAUD))
 

@@ -12,6 +12,7 @@ from precess.cli import (
     design,
     examples,
     export,
+    identify,
     operate,
     replay,
     report,
@@ -38,6 +39,7 @@ app.command(rich_help_panel=FLY)(check.schema)
 app.command(rich_help_panel=LOGS)(report.report)
 app.command(rich_help_panel=LOGS)(export.export)
 app.command(rich_help_panel=LOGS)(replay.replay)
+app.command(rich_help_panel=LOGS)(identify.identify)
 app.command(rich_help_panel=OPERATE)(operate.status)
 app.command(rich_help_panel=OPERATE)(operate.console)
 app.command(rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(operate.slew)

@@ -19,7 +19,7 @@ LEAST_DATA = 0.8  # of the samples due
 MOST_LOAD = 0.8
 MOST_LATENCY = 0.9  # of the period
 LATENCY_TRIALS = 12
-LONGEST_REPLY = 0.1
+LONGEST_REPLY = 0.5  # of the watchdog's time
 FILTER_WAIT = 15.0
 COARSEST_GIMBAL_STEP = 0.05  # of the rate limit
 COARSEST_WHEEL_STEP = 0.01
@@ -58,12 +58,13 @@ def _check_traffic(bench: Bench, say: Say) -> None:
                 f"link {link.name}: it is busy {load:.0%} of the time, and {MOST_LOAD:.0%} is the "
                 "most; raise its baud or bit rate, or lower rate_hz"
             )
-    # Before the data rates: on a slow link, late replies are not counted.
-    latencies = _check_latency(bench)
+    for device in bench.devices:
+        if not survey.data[device]:
+            raise device.error(device.why_silent())
+    latencies = _check_latency(bench)  # before the data rates, since late replies are not counted
     for device, share in survey.data.items():
         if share < LEAST_DATA:
-            partly = f"only {share:.0%} of its samples arrive; check the cable"
-            raise device.error(partly if share else device.why_silent())
+            raise device.error(f"only {share:.0%} of its samples arrive; check the cable")
     for link, load in survey.load.items():
         replies = f", replies in {1000 * latencies[link]:.1f} ms" if link in latencies else ""
         say("info", "link", "", f"link {link.name}: {load:.0%} load{replies}")
@@ -112,8 +113,9 @@ def _time_replies(bench: Bench) -> dict[Device, float]:
     bench.receive()
     samples, start = {motor: motor.samples for motor in bench.motors}, time.now()
     bench.next_cycle = start + bench.vehicle.period
+    give_up = start + LONGEST_REPLY * bench.rig.limits.watchdog_s
     bench.transmit()
-    while len(replies) < len(samples) and time.now() < start + LONGEST_REPLY:
+    while len(replies) < len(samples) and time.now() < give_up:
         time.sleep_until(time.now() + POLL_INTERVAL)
         bench.receive()
         for motor in bench.motors:

@@ -27,11 +27,9 @@ class Sequence:
 
     def prepare(self, angles: list[float]) -> None:
         bench = self._bench
-        self._switch_on()
+        self._switch_on(angles)
         self._prove_watchdogs()
-        self._switch_on()
-        for gimbal in bench.gimbals:
-            self._place_within_travel(gimbal, angles[gimbal.index])
+        self._switch_on(angles)
         self._move_to(angles)
         if bench.rig.checks.wiggle:
             before = bench.sensor.rate
@@ -60,7 +58,9 @@ class Sequence:
             self.watch.check()
             yield elapsed
 
-    def _switch_on(self) -> None:
+    def _switch_on(self, angles: list[float]) -> None:
+        for gimbal in self._bench.gimbals:
+            self._count_turns(gimbal, angles[gimbal.index])
         motors = self._bench.motors
         self._bench.switch_all(True)
         if not any(all(motor.ready for motor in motors) for _ in self._watched(SWITCH_ON_TIME)):
@@ -87,7 +87,7 @@ class Sequence:
             "info", "watchdog", "", f"every drive stops after {patience:g} s without the host"
         )
 
-    def _place_within_travel(self, gimbal: Gimbal, goal: float) -> None:
+    def _count_turns(self, gimbal: Gimbal, goal: float) -> None:
         lowest, highest = self._bench.travel[gimbal.index]
         if math.isinf(lowest):
             gimbal.count_turns_from(goal)

@@ -1,0 +1,93 @@
+"""Emulated rigs on simulated time, and single devices on a bare emulated line."""
+
+from fsw import geometry
+from fsw.quaternion import IDENTITY
+from fsw.servo import Servo
+from fsw.vector import ZERO
+from hal.device import Duty
+from hal.slcan import SlcanLink
+from precess.rig.backend import RigBackend
+from precess.rig.file import load_rig
+from precess.scenario.files import load
+from precess.session import Session
+from sim.cmg import Cmg
+from sim.emulators.can_bus import CanBus
+from sim.emulators.line import Line
+from sim.emulators.mechanics import GimbalShaft
+from sim.emulators.world import World
+from sim.plant import Plant
+
+PYRAMID, BOX = "canopen-pyramid", "dynamixel-box"
+QUICK_RIG = {"limits.spin_up_s": 1, "limits.watchdog_s": 0.1, "checks.wiggle": False}
+SLEW = {"at_s": 0, "slew": {"euler_deg": [0, 0, 15]}}
+DUTY = Duty(period=0.01, watchdog=0.1, flywheel=False, max_speed=3.0, max_accel=20.0)
+
+
+class Trial:
+    """A short slew on an example rig with a quick start-up. The slew is under way at 0.2 s."""
+
+    def __init__(self, name, rig=None, scenario=None, orders=(), log=None):
+        short = {"duration_s": 4, "timeline": [SLEW, *orders], "expect.settle_within_s": 3.8}
+        flown = load(name, short | (scenario or {}))
+        self.backend = RigBackend(load_rig(name, QUICK_RIG | (rig or {})), flown, emulate=True)
+        self.rig = self.backend.emulated
+        self.world, self.lines, self.devices = self.rig.world, self.rig.lines, self.rig.devices
+        self.session = Session(flown, self.backend, log=log, record=True)
+
+    def fly_to(self, time):
+        if not self.world.time:
+            self.session.start()
+        self.session.fly_to(time)
+        return self
+
+    def finish(self):
+        return self.fly_to(self.session.scenario.duration_s).session.close()
+
+    def said(self, *parts):
+        return any(all(part in event.message for part in parts) for event in self.session.events)
+
+    def detections(self):
+        return [(found.unit, found.finding) for found in self.session.detections]
+
+    def fastest_gimbal(self):
+        return max(map(abs, self.rig.gimbal_rates()))
+
+    def wait(self, seconds):
+        self.world.sleep_until(self.world.time + seconds)
+
+    def sampled(self, read, period=0.01):
+        """A list that goes on filling with what `read` gives."""
+        values = []
+
+        def sample():
+            values.append(read())
+            self.world.at(self.world.time + period, sample)
+
+        sample()
+        return values
+
+
+class OneAxis:
+    """One motor's shaft, and a line to reach it by."""
+
+    def __init__(self, baud=1_000_000):
+        self.cmg = Cmg(geometry.box()[0], Servo(0.0, 1000.0, 1000.0), 0.0)
+        inertia = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+        self.world = World(Plant(inertia, [self.cmg], IDENTITY, ZERO, []))
+        self.line = Line(self.world, baud)
+        self.shaft = GimbalShaft(self.world, self.cmg, 1.0, 0.0)
+
+    def can(self):
+        """The emulated bus, and the host's link to it."""
+        bus = CanBus(self.line, 1_000_000)
+        return bus, SlcanLink("can", self.line, 1_000_000, self.world)
+
+    def wait(self, seconds):
+        self.world.sleep_until(self.world.time + seconds)
+
+    def run(self, device, seconds):
+        for _ in range(round(seconds / DUTY.period)):
+            device.transmit()
+            device.link.end_cycle()
+            self.wait(DUTY.period)
+            device.link.receive()
