@@ -19,5 +19,5 @@ situations:
   unit 2 shut down: {shut_down: [2]}
 scales: {time_s: 40, angle_rad: 6, rate_rad_s: 6, accel_rad_s2: 6}
 divide_by_weights: false
-population: 50
+population: 100
 generations: 50

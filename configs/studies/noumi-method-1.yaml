@@ -12,5 +12,5 @@ genes:
   steering.epsilon0: {between: [1.0e-4, 1.0e+4], log: true}
   steering.mu: {between: [1.0e-4, 1.0e+4], log: true}
 objectives: [settling]
-population: 50
+population: 100
 generations: 50

@@ -11,5 +11,5 @@ genes:
   steering.lambda0: {between: [1.0e-4, 1.0e+4], log: true}
   steering.epsilon0: {between: [1.0e-4, 1.0e+4], log: true}
   steering.mu: {between: [1.0e-4, 1.0e+4], log: true}
-population: 50
+population: 100
 generations: 50

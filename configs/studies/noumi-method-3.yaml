@@ -11,6 +11,6 @@ genes:
   steering.lambda0: {between: [1.0e-4, 1.0e+4], log: true}
   steering.epsilon0: {between: [1.0e-4, 1.0e+4], log: true}
   steering.mu: {between: [1.0e-4, 1.0e+4], log: true}
-population: 50
+population: 100
 generations: 50
 compare: [noumi-table5-1, noumi-table5-2, noumi-table5-3]

@@ -12,5 +12,5 @@ genes:
   steering.epsilon0: {between: [1.0e-4, 1.0e+4], log: true}
   steering.mu: {between: [1.0e-4, 1.0e+4], log: true}
 worst_of: 4
-population: 40
-generations: 30
+population: 50
+generations: 40

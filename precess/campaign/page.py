@@ -20,7 +20,7 @@ def write_campaign_page(path: Path, tally: Tally, summary: dict[str, Any], file_
     page = Page(f"Campaign: {summary['name']}", f"{summary['cases']} cases, seed {summary['seed']}")
     word = "Passed" if summary["passed"] else "Failed"
     page.verdict(summary["passed"], word, f"Pass rate {rate_in_words(summary)}")
-    page.facts({f"cases {verdict}": count for verdict, count in summary["verdicts"].items()})
+    page.facts(summary["verdicts"])
     page.heading("Checks")
     page.table(
         ["Check", "Verdict", "Cases"],
@@ -35,13 +35,13 @@ def write_campaign_page(path: Path, tally: Tally, summary: dict[str, Any], file_
         ([name, *map(_short, row.values())] for name, row in summary["percentiles"].items()),
     )
     measure = summary["worst_by"]
-    _add_figures(page, tally, measure)
     page.heading("Worst cases")
     page.paragraph("Add --case NUMBER to the campaign's command to fly one again with a full log.")
     page.table(
         ["Case", "Verdict", "Reason", measure],
         ([*map(_short, case.values())] for case in summary["worst_cases"]),
     )
+    _add_figures(page, tally, measure)
     page.listing("Campaign", file_text)
     page.write(path)
 

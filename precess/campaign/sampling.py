@@ -1,5 +1,6 @@
 """Turns a value with distributions and formulas in it into one case's plain value."""
 
+import difflib
 import math
 from collections.abc import Callable, Mapping
 from random import Random
@@ -61,6 +62,7 @@ _CHANGES: dict[str, Callable[[float, float], float]] = {
     "scale": lambda value, factor: value * factor,
     "offset": lambda value, amount: value + amount,
 }
+_DISTRIBUTIONS = (*_FROM_TWO_NUMBERS, *_CHANGES, "choice", "singular")
 
 
 class Sampler:
@@ -96,8 +98,10 @@ class Sampler:
         if len(template) == 1:
             ((written, given),) = template.items()
             name = str(written).lower()
-            if name in (*_FROM_TWO_NUMBERS, *_CHANGES, "choice", "singular"):
+            if name in _DISTRIBUTIONS:
                 return self._distribution(name, given, key, f"{place}.{name}")
+            if meant := difflib.get_close_matches(name, _DISTRIBUTIONS, n=1, cutoff=0.85):
+                raise ValueError(f"there is no distribution {written}; did you mean {meant[0]}?")
         return {k: self.draw(v, f"{key}.{k}", f"{place}.{k}".lower()) for k, v in template.items()}
 
     def _draw_items(self, items: list[Any], key: str, place: str) -> list[Any]:

@@ -1,18 +1,17 @@
 """The envelope as a page: its table, a 3-D view, and the sweep over the skew angle."""
 
-import math
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from precess.design.envelope import Array, Envelope, hemisphere
+from precess.design.envelope import Array, Envelope
 from precess.design.envelope_survey import DIRECTIONS, HEADER, Survey, rows
 from precess.report.page import COLOURS, Page
 
-_SURFACE_POINTS = 24_000  # for each situation, shared among its singular surfaces
+_SURFACE_POINTS = 8000
+_HULL_POINTS = 1200
 
 
 def write_envelope_page(path: Path, survey: Survey, figures: dict[str, Any]) -> None:
@@ -57,7 +56,9 @@ def _surfaces(survey: Survey) -> Any:
     for name, units in survey.situations.items():
         envelope = Envelope([survey.mounts[unit] for unit in units])
         for reversed_count in range(len(units) // 2 + 1):
-            points = survey.momentum * _singular_momenta(envelope, reversed_count)
+            count = _SURFACE_POINTS if reversed_count else _HULL_POINTS
+            angles = envelope.singular_surface(reversed_count, count)
+            points = survey.momentum * envelope.momentum(angles)
             figure.add_trace(_surface(points.astype(np.float32), reversed_count))
             owners.append(name)
             shown.append(True if reversed_count <= 1 else "legendonly")
@@ -80,6 +81,7 @@ def _surfaces(survey: Survey) -> Any:
         updatemenus=[{"buttons": buttons, "x": 0, "xanchor": "left"}],
         scene={
             "aspectmode": "data",
+            "camera": {"eye": {"x": 1.9, "y": 1.3, "z": 0.9}},
             **{f"{axis}axis_title": f"{axis} (N m s)" for axis in "xyz"},
         },
     )
@@ -99,19 +101,3 @@ def _surface(points: Array, reversed_count: int) -> Any:
         marker={"size": 1.2, "color": colour, "opacity": 0.6},
         name=f"singular, {reversed_count} wheel{'s' * (reversed_count > 1)} reversed",
     )
-
-
-def _singular_momenta(envelope: Envelope, reversed_count: int) -> Array:
-    choices = list(combinations(range(len(envelope.spins)), reversed_count))
-    count = max(150, _SURFACE_POINTS // 3 // len(choices)) if reversed_count else 400
-    half = np.concatenate([hemisphere(count // 2), _rings(envelope)])
-    directions = np.concatenate([half, -half])
-    angles = [envelope.singular_angles(directions, reversed_units) for reversed_units in choices]
-    return envelope.momentum(np.concatenate(angles))
-
-
-def _rings(envelope: Envelope) -> Array:
-    """Directions close round each gimbal axis, where a surface opens into a whole circle."""
-    turn = np.linspace(0, math.tau, 32, endpoint=False)[:, None, None]
-    circles = np.cos(turn) * envelope.spins + np.sin(turn) * envelope.transverses
-    return np.asarray((envelope.gimbal_axes + 0.01 * circles).reshape(-1, 3))
