@@ -5,54 +5,102 @@ from typing import Final
 
 from fsw import quaternion
 from fsw.cluster import Unit
+from fsw.freshness import Freshness
 from fsw.ports import NEVER, Readings, UnitReading
 from fsw.quaternion import IDENTITY, Quat
 from fsw.specification import Vehicle
 from fsw.state import State
 from fsw.vector import ZERO, Vec3, add, add_scaled, is_finite, norm, scale, sub, transform
 
+# What a cycle's IMU sample was.
+USABLE: Final = "usable"
+SILENT: Final = "silent"
+INVALID: Final = "invalid"
+FROZEN: Final = "frozen"
+
 SLOWEST_CORRECTION: Final = 2.0  # rad/s; the floor keeps an unknown bias from showing as attitude
 BIAS_TIME: Final = 2.0  # s; critically damped with the slowest correction
-FAST_BIAS_TIME: Final = 0.2  # s, while gyro and attitude plainly disagree
+HURRY: Final = 10.0  # both go this much faster while gyro and attitude plainly disagree
+LONGEST_STRIDE: Final = 0.15  # s between samples; over a longer gap the gyro predicts nothing
 LARGEST_JUMP: Final = math.radians(2.0)  # from the prediction; a sample beyond is a glitch,
 JUMPS_TO_BELIEVE: Final = 3  # unless it persists
 
 
-class Estimator:
-    """A complementary filter on attitude and gyro bias.
+class AttitudeFilter:
+    """A complementary filter on attitude and gyro bias, in the time of the samples themselves."""
 
-    Without a usable IMU sample, the rate follows from conservation of momentum and the encoders.
-    """
+    def __init__(self, vehicle: Vehicle) -> None:
+        sensors = vehicle.sensors
+        self.attitude: Quat = IDENTITY
+        self.rate: Vec3 = ZERO
+        self.bias: Vec3 = ZERO
+        self._bandwidth = math.inf
+        if sensors.attitude_noise > 0.0:  # their ratio is the steady Kalman bandwidth
+            self._bandwidth = max(sensors.gyro_noise / sensors.attitude_noise, SLOWEST_CORRECTION)
+        self._noise = 6.0 * (sensors.attitude_noise + sensors.gyro_noise * vehicle.period) + 1e-5
+        self._longest_stride = max(LONGEST_STRIDE, 1.5 * vehicle.period)
+        self._stamp = NEVER
+        self._jumps = 0
+
+    def take(self, stamp: float, measured: Quat, gyro: Vec3) -> bool:
+        """False if the sample is too far from the prediction to be believed."""
+        rate, stride = sub(gyro, self.bias), stamp - self._stamp
+        if stride < self._longest_stride:
+            turn = scale(add(self.rate, rate), 0.5 * stride)
+            predicted = quaternion.turned(self.attitude, turn)
+            miss = scale(quaternion.vector_part(quaternion.between(predicted, measured)), 2.0)
+            # A sample may be a whole stride older than its stamp.
+            excess = norm(miss) - self._noise - norm(self.rate) * stride
+            if excess < LARGEST_JUMP:
+                measured = self._blend(predicted, measured, miss, stride, excess > 0.0)
+            elif self._jumps + 1 < JUMPS_TO_BELIEVE:
+                self._jumps += 1
+                return False
+        self.attitude, self.rate = quaternion.normalized(measured), rate
+        self._stamp, self._jumps = stamp, 0
+        return True
+
+    def _blend(
+        self, predicted: Quat, measured: Quat, miss: Vec3, stride: float, hurry: bool
+    ) -> Quat:
+        pace = HURRY if hurry else 1.0
+        gain = min(max(self._bandwidth, pace * SLOWEST_CORRECTION) * stride, 1.0)
+        self.bias = add_scaled(self.bias, miss, -gain * min(pace / BIAS_TIME, 0.5 / stride))
+        if gain == 1.0:
+            return measured
+        half = scale(miss, 0.5 * gain)
+        return quaternion.product(predicted, (1.0, half[0], half[1], half[2]))
+
+
+class Estimator:
+    """Without a usable IMU sample, the rate follows from the encoders: momentum is conserved."""
 
     def __init__(self, vehicle: Vehicle) -> None:
         sensors = vehicle.sensors
         self.state = State(vehicle)
         self.gyro_bias: Vec3 = ZERO
         self.started = False  # there has been a usable IMU sample
-        self.imu_problem = "silent"  # why this cycle had no usable sample, or empty
-        self._sensors = sensors
-        self._gain = 1.0
-        if sensors.attitude_noise > 0.0:
-            steady = sensors.gyro_noise / sensors.attitude_noise  # the steady Kalman bandwidth
-            self._gain = min(1.0, max(steady, SLOWEST_CORRECTION) * vehicle.period)
-        self._stamp = NEVER
-        self._used_time = 0.0
-        self._last_attitude: Quat = IDENTITY
+        self.imu_sample = SILENT
+        self._filter = AttitudeFilter(vehicle)
+        self._delay = sensors.delay
+        self._noisy = sensors.gyro_noise > 0.0 or sensors.attitude_noise > 0.0
+        self._imu = Freshness(vehicle.period)
+        self._encoders = [Freshness(vehicle.period) for _ in vehicle.cluster.units]
+        self._last_attitude: Quat = (0.0, 0.0, 0.0, 0.0)
         self._last_gyro: Vec3 = ZERO
-        self._jumps = 0
+        self._last_push: Vec3 = ZERO
 
     def update(self, readings: Readings) -> State:
         state, cluster = self.state, self.state.cluster
-        state.dt = readings.time - state.time
-        state.time = readings.time
+        state.dt, state.time = readings.time - state.time, readings.time
         held_before = cluster.momentum
         for unit in cluster.units:
             self._update_unit(unit, readings.units[unit.index])
         cluster.update()
-        self.imu_problem = self._check_imu(readings)
-        if not self.imu_problem and not self._correct(readings):
-            self.imu_problem = "invalid"
-        if self.imu_problem and self.started:
+        self.imu_sample = self._take_imu(readings)
+        if self.imu_sample is USABLE:
+            self._catch_up(state.time - readings.imu_stamp + self._delay)
+        elif self.started:
             self._coast(sub(cluster.momentum, held_before))
         return state
 
@@ -62,71 +110,39 @@ class Estimator:
             servo.advance(unit.command * unit.effectiveness, state.dt)
         else:
             servo.advance_with_lag(0.0, state.dt, 0.0)
-        age = state.time - reading.stamp
-        fresh = age < state.dt or (not self.started and reading.stamp > NEVER)
+        fresh = self._encoders[unit.index].accepts(reading.stamp, state.time)
         if fresh and unit.encoder_trusted and is_finite(reading.angle):
-            servo.angle = reading.angle - unit.encoder_offset
-            servo.angle += servo.rate * (age + self._sensors.delay)
+            age = state.time - reading.stamp + self._delay
+            servo.angle = reading.angle - unit.encoder_offset + servo.rate * age
         if reading.wheel_stamp > NEVER and is_finite(reading.wheel_momentum):
             unit.spin = reading.wheel_momentum / state.cluster.wheel_momentum
 
-    def _check_imu(self, readings: Readings) -> str:
-        if not readings.imu_stamp > self._stamp:
-            return "silent"
-        self._stamp = readings.imu_stamp
-        sound = abs(quaternion.length(readings.attitude) - 1.0) < 0.01
-        if not (readings.imu_valid and sound and is_finite(norm(readings.body_rate))):
-            return "invalid"
-        attitude = quaternion.short_way(readings.attitude)
-        repeated = self.started and _same(readings.body_rate, self._last_gyro)
-        repeated = repeated and _same_attitude(attitude, self._last_attitude)
-        self._last_attitude, self._last_gyro = attitude, readings.body_rate
-        return "frozen" if repeated and self._should_have_changed() else ""
+    def _take_imu(self, readings: Readings) -> str:
+        stamp, attitude, gyro = readings.imu_stamp, readings.attitude, readings.body_rate
+        if not self._imu.accepts(stamp, readings.time):
+            return SILENT
+        sound = abs(quaternion.length(attitude) - 1.0) < 0.01 and is_finite(norm(gyro))
+        if not (readings.imu_valid and sound):
+            return INVALID
+        push = add(self.state.cluster.momentum, self.state.torquer_command)
+        if not (_same(gyro, self._last_gyro) and _same_attitude(attitude, self._last_attitude)):
+            self._last_attitude, self._last_gyro, self._last_push = attitude, gyro, push
+        elif self._should_have_changed(sub(push, self._last_push)):
+            return FROZEN
+        believed = self._filter.take(stamp, quaternion.short_way(attitude), gyro)
+        return USABLE if believed else INVALID
 
-    def _should_have_changed(self) -> bool:
-        """Only a noiseless IMU on a body at rest may say the same thing twice."""
-        if self._sensors.gyro_noise > 0.0 or self._sensors.attitude_noise > 0.0:
-            return True
-        state = self.state
-        push = transform(state.inverse_inertia, state.delivered_torque())
-        return norm(state.rate) > 1e-9 or norm(push) > 1e-7
+    def _should_have_changed(self, push: Vec3) -> bool:
+        """Only a noiseless IMU on a body that is left at rest may say the same thing twice."""
+        stirred = norm(transform(self.state.inverse_inertia, push)) > 1e-7
+        return self._noisy or stirred or norm(self._filter.rate) > 1e-9
 
-    def _correct(self, readings: Readings) -> bool:
-        """Take in a sample. False if it is too far from the prediction to be believed."""
-        state = self.state
-        rate = sub(readings.body_rate, self.gyro_bias)
-        measured = quaternion.normalized(self._last_attitude)
-        age = state.time - readings.imu_stamp + self._sensors.delay
-        if age > 0.0:
-            measured = quaternion.turned(measured, scale(rate, age))
-        if self.started:
-            predicted = quaternion.turned(
-                state.attitude, scale(add(state.rate, rate), 0.5 * state.dt)
-            )
-            miss = scale(quaternion.vector_part(quaternion.between(predicted, measured)), 2.0)
-            self._jumps = self._jumps + 1 if norm(miss) > LARGEST_JUMP else 0
-            if 0 < self._jumps < JUMPS_TO_BELIEVE:
-                return False
-            # After a gap or a jump the miss says nothing of the gyro.
-            if self._jumps == 0 and state.time - self._used_time < FAST_BIAS_TIME * 0.25:
-                measured = self._blend(predicted, measured, miss)
-        state.attitude, state.rate = measured, rate
-        self._used_time = state.time
+    def _catch_up(self, age: float) -> None:
+        state, latest = self.state, self._filter
+        state.attitude, state.rate, self.gyro_bias = latest.attitude, latest.rate, latest.bias
+        if age != 0.0:
+            state.attitude = quaternion.turned(latest.attitude, scale(latest.rate, age))
         self.started = True
-        return True
-
-    def _blend(self, predicted: Quat, measured: Quat, miss: Vec3) -> Quat:
-        gate = 6.0 * (self._sensors.attitude_noise + self._sensors.gyro_noise * self.state.dt)
-        surprised = norm(miss) > gate + 1e-5
-        gain = max(self._gain, 0.2) if surprised else self._gain
-        learning = gain / (FAST_BIAS_TIME if surprised else BIAS_TIME)
-        self.gyro_bias = add_scaled(self.gyro_bias, miss, -learning)
-        if gain == 1.0:
-            return measured
-        half = scale(miss, 0.5 * gain)
-        return quaternion.normalized(
-            quaternion.product(predicted, (1.0, half[0], half[1], half[2]))
-        )
 
     def _coast(self, taken_up: Vec3) -> None:
         state = self.state
@@ -143,4 +159,4 @@ def _same(a: Vec3, b: Vec3) -> bool:
 
 
 def _same_attitude(a: Quat, b: Quat) -> bool:
-    return _same(quaternion.vector_part(a), quaternion.vector_part(b))
+    return a[0] == b[0] and _same(quaternion.vector_part(a), quaternion.vector_part(b))

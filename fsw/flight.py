@@ -60,7 +60,7 @@ class Flight:
 
     def step(self, readings: Readings) -> Demands:
         state = self.estimator.update(readings)
-        self.faults.update(readings, self.reference.target)
+        self.faults.update(readings, self.reference)
         mode = self._decide_mode(state)
         if mode is STANDBY:
             self._rest(state)

@@ -22,7 +22,6 @@ class SimulatedDevices:
                 self._torquer = source
 
     def read(self, readings: Readings) -> None:
-        self.plant.advance_to(readings.time)
         self._sensors.read(readings)
 
     def write(self, demands: Demands) -> None:

@@ -39,15 +39,20 @@ class Sensors:
         self._model = model
         self._noise = Noise(model.seed)
         self._under_way = [Readings(len(plant.cmgs)) for _ in range(model.delay_cycles + 1)]
-        self._count = 0
+        self._oldest = 0
         for sample in self._under_way:
             self._sample(sample)
 
     def read(self, readings: Readings) -> None:
-        slots = len(self._under_way)
-        self._sample(self._under_way[self._count % slots])
-        self._count += 1
-        arrived = self._under_way[self._count % slots]
+        """Bring the plant to the readings' time, and deliver what has arrived by then."""
+        plant = self._plant
+        period = (readings.time - plant.time) / (readings.skipped + 1)
+        # Sensors do not wait for a late loop: samples of skipped slots may still be under way.
+        for slots_ago in range(min(readings.skipped, len(self._under_way) - 1), -1, -1):
+            plant.advance_to(readings.time - slots_ago * period)
+            self._sample(self._under_way[self._oldest])
+            self._oldest = (self._oldest + 1) % len(self._under_way)
+        arrived = self._under_way[self._oldest]
         self._deliver_imu(arrived, readings)
         for index, encoder in enumerate(self.encoders):
             _deliver_unit(encoder, arrived.units[index], readings.units[index], readings.time)

@@ -3,53 +3,69 @@
 import math
 from typing import Final
 
-from fsw.estimator import Estimator
-from fsw.faults.findings import Finding, Persistence, Thresholds, checks_in
+from fsw.estimator import FROZEN, INVALID, SILENT, USABLE, Estimator
+from fsw.faults.findings import Finding, Thresholds
+from fsw.faults.persistence import Persistence
 from fsw.specification import Vehicle
 from fsw.vector import norm
 
 EVIDENCE: Final = {
-    "silent": "it sends no data",
-    "invalid": "its data are flagged, malformed or out of reach of the last",
-    "frozen": "it repeats one sample",
+    SILENT: "it sends no data",
+    INVALID: "its data are flagged, malformed or out of reach of the last",
+    FROZEN: "it repeats one sample",
 }
+RECOVERY: Final = 0.25  # s in good order before it counts as back
+BIAS_PERSISTENCE: Final = 0.2  # s
 LEAST_BIAS: Final = math.radians(0.02)  # rad/s
+SCALE_ERROR: Final = 0.05  # of the recent body rate: the gyro's scale, and uneven sampling
+RATE_MEMORY: Final = 4.0  # s; as long as the bias estimate takes to forget such errors
 
 
 class ImuMonitor:
-    def __init__(self, vehicle: Vehicle, thresholds: Thresholds, peak_accel: float) -> None:
-        sensors = vehicle.sensors
-        self.out = False  # no usable samples at present
-        self._unusable = Persistence(checks_in(thresholds.silence, vehicle.period))
-        self._too_long = Persistence(checks_in(thresholds.imu_gap, vehicle.period))
-        self._back = Persistence(checks_in(0.1, vehicle.period))
-        self._biased = Persistence(checks_in(0.2, vehicle.period))
-        self._problem = "silent"
-        # Noise leaks into the bias estimate, and so does acceleration through any timing error.
-        self._largest_bias = (
-            LEAST_BIAS
-            + 2.0 * sensors.gyro_bias
-            + 3.0 * (sensors.gyro_noise + sensors.attitude_noise)
-            + peak_accel * (sensors.delay + 0.1 * vehicle.period)
-        )
+    def __init__(self, vehicle: Vehicle, thresholds: Thresholds) -> None:
+        sensors, period = vehicle.sensors, vehicle.period
+        self.impaired = False
+        self._out = False
+        self._biased = False
+        self._problem = SILENT
+        self._unusable = Persistence(thresholds.silence, period)
+        # At rest, a noiseless IMU goes on repeating itself for its delay after the gimbals start.
+        self._repeating = Persistence(thresholds.silence + sensors.delay, period)
+        self._too_long = Persistence(thresholds.imu_gap, period)
+        self._drifting = Persistence(BIAS_PERSISTENCE, period)
+        self._in_order = Persistence(RECOVERY, period)
+        noise = sensors.gyro_noise + sensors.attitude_noise  # both leak into the bias estimate
+        self._largest_bias = LEAST_BIAS + 2.0 * sensors.gyro_bias + 2.0 * noise
+        self._recent_rate = 0.0
+        self._forgetting = math.exp(-period / RATE_MEMORY)
 
     def lost(self) -> bool:
         return self._too_long.tripped()
 
     def check(self, estimator: Estimator, findings: list[Finding]) -> None:
-        problem = estimator.imu_problem
-        bad = problem != ""
+        self._check_data(estimator.imu_sample, findings)
+        bias = norm(estimator.gyro_bias)
+        self._recent_rate = max(norm(estimator.state.rate), self._forgetting * self._recent_rate)
+        drifting = bias > self._largest_bias + SCALE_ERROR * self._recent_rate
+        if self._drifting.trips(drifting) and not self._biased:
+            self._biased = True
+            evidence = f"its gyro and its attitude disagree by {math.degrees(bias):.3f}°/s or more"
+            findings.append(Finding("imu", 0, "bias", evidence))
+        self._biased = self._biased and bias > 0.5 * self._largest_bias
+        self.impaired = self._out or self._biased
+
+    def _check_data(self, sample: str, findings: list[Finding]) -> None:
         # A slow IMU is silent between samples; what was wrong with the last one says more.
-        if problem != "silent":
-            self._problem = problem or "silent"
-        if self._unusable.trips(bad) and not self.out:
-            self.out = True
+        if sample is not SILENT:
+            self._problem = SILENT if sample is USABLE else sample
+        bad = sample is not USABLE
+        self._unusable.trips(bad)
+        self._repeating.trips(bad)
+        due = self._repeating if self._problem is FROZEN else self._unusable
+        if due.tripped() and not self._out:
+            self._out = True
             findings.append(Finding("imu", 0, self._problem, EVIDENCE[self._problem]))
         if self._too_long.trips(bad):
             findings.append(Finding("imu", 0, "lost", "the gap is too long to bridge"))
-        if self._back.trips(not self._unusable.tripped()):
-            self.out = False
-        bias = norm(estimator.gyro_bias)
-        if self._biased.trips(bias > self._largest_bias):
-            evidence = f"gyro and attitude disagree by {math.degrees(bias):.3f}°/s or more"
-            findings.append(Finding("imu", 0, "bias", evidence))
+        if self._in_order.trips(not self._unusable.tripped()):
+            self._out = False

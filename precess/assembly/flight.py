@@ -55,6 +55,7 @@ def _monitors(scenario: Scenario, vehicle: Vehicle, estimator: Estimator) -> Mon
         settings.rate_tolerance,
         settings.servo_tolerance,
         settings.wheel_tolerance,
+        settings.progress_s,
     )
     return Monitors(vehicle, thresholds, estimator) if settings.enabled else None
 

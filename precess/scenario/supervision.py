@@ -12,11 +12,14 @@ class FaultManager(Settings):
     """Other thresholds follow from the sensors and the servo model."""
 
     enabled: bool = True
-    silence_s: Positive = Field(0.06, le=60, description="Without a sample")
-    imu_gap_s: Positive = Field(2.0, le=3600, description="Bridged before going safe")
+    silence_s: Positive = Field(0.08, le=60, description="Without a sample")
+    imu_gap_s: Positive = Field(3.0, le=3600, description="Bridged before going safe")
     rate_tolerance: float = Field(0.03, ge=1e-3, le=1, description="A share of the rate limit")
     servo_tolerance: float = Field(0.25, ge=0, le=10, description="A share of the servo's lag")
     wheel_tolerance: float = Field(0.05, gt=0, le=1, description="A share of a wheel's momentum")
+    progress_s: Positive | None = Field(
+        None, description="Without coming nearer the target; left out, ample for a whole turn"
+    )
 
 
 class Realtime(Settings):

@@ -1,0 +1,47 @@
+"""An encoder that steps to a new zero."""
+
+import math
+from typing import Final
+
+from fsw.specification import Vehicle
+
+SMALLEST: Final = math.radians(0.25)
+STALL_MEMORY: Final = 0.95  # a sample
+
+
+class EncoderJump:
+    """Watches how the encoder gains on the model from one sample to the next.
+
+    A change of speed shows in every later gain, and a glitch in two with opposite signs. Only a
+    jump shows in one alone.
+    """
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        self._least = SMALLEST + 3.0 * vehicle.sensors.encoder_step
+        self._samples = 0
+        self._time = 0.0
+        self._lead = 0.0  # of the encoder over the model
+        self._longest_interval = 0.0  # of late: a sample may be that much older than its stamp
+        self._drift = 0.0  # rad/s of gain, before the gain in question
+        self._gain = 0.0
+        self._interval = 1.0
+        self._slack = 0.0
+
+    def size(self, time: float, lead: float, rate: float, held_back: float) -> float:
+        """Of a jump one sample ago, or zero. `held_back` is travel that may yet be reported."""
+        gain, interval = lead - self._lead, time - self._time
+        self._samples += 1
+        jump = self._gain - self._drift * self._interval
+        found = (
+            abs(jump) > self._slack
+            and self._samples > 3
+            and abs(gain - self._drift * interval) < 0.25 * abs(jump)
+        )
+        if not found:
+            self._drift = self._gain / self._interval
+        if self._samples > 1:
+            self._longest_interval = max(interval, STALL_MEMORY * self._longest_interval)
+        self._slack = self._least + abs(held_back) + 2.0 * abs(rate) * self._longest_interval
+        self._time, self._lead, self._gain = time, lead, gain
+        self._interval = interval if self._samples > 1 else 1.0
+        return jump if found else 0.0

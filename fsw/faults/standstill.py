@@ -1,0 +1,104 @@
+"""An encoder that stands still when it should turn, and whether its gimbal does too."""
+
+import math
+from typing import Final
+
+from fsw.cluster import Unit
+from fsw.faults.findings import Finding, Thresholds
+from fsw.faults.momentum_balance import MomentumBalance
+from fsw.specification import Vehicle
+from fsw.vector import ZERO, Vec3, add_scaled, dot, norm, sub
+
+SHORTEST: Final = 0.08  # s
+LEAST_SAMPLES: Final = 2
+GYRO_MARGIN: Final = 8.0  # sigmas of the body's momentum that the unseen travel should amount to
+BRISK: Final = 0.05  # of the rate limit; a gimbal that was this fast does not wait for the gyro
+LONGEST_DOUBT: Final = 1.0  # s that a slower one does
+
+
+class Standstill:
+    """Adds up the travel that is missed while the encoder stays within two neighbouring counts.
+
+    If only the encoder has stopped, that travel turns up in the body's momentum.
+    """
+
+    def __init__(
+        self, unit: Unit, vehicle: Vehicle, thresholds: Thresholds, balance: MomentumBalance
+    ) -> None:
+        cluster, sensors = vehicle.cluster, vehicle.sensors
+        step = sensors.encoder_step
+        self.moving = True  # at the latest sample
+        self.missed = 0.0  # rad
+        self._unit = unit
+        self._balance = balance
+        self._wheel_momentum = cluster.momentum
+        self._band = 1.5 * step
+        self._dead_band = thresholds.rate_tolerance * cluster.max_rate
+        self._brisk_rate = BRISK * cluster.max_rate
+        self._enough = 3.0 * step + 0.25 * SHORTEST * self._dead_band
+        # A runaway on its way through zero dwells within the band for 4 sqrt(step / acceleration).
+        self._shortest = max(SHORTEST, 4.5 * math.sqrt(step / cluster.max_accel)) - 1e-9
+        heaviest = max(norm(row) for row in vehicle.inertia)
+        self._plain_to_gyro = GYRO_MARGIN * heaviest * sensors.gyro_noise / cluster.momentum
+        self._lowest, self._highest = -math.inf, math.inf
+        self._since = 0.0
+        self._time = 0.0
+        self._samples = 0
+        self._overdue = 0.0  # of the missed travel, what was asked beyond the dead band
+        self._farthest = 0.0
+        self._brisk = False
+        self._expected_before = 0.0
+        self._momentum_before: Vec3 = ZERO
+        self._torque_before: Vec3 = ZERO
+        self._felt = 0.0  # the two sums of a least-squares fit of felt to missed travel
+        self._weight = 0.0
+
+    def check(self, time: float, angle: float, expected: float, rate: float) -> Finding | None:
+        """`expected` and `rate` are the model's."""
+        self._lowest, self._highest = min(self._lowest, angle), max(self._highest, angle)
+        self.moving = self._highest - self._lowest > self._band
+        if self.moving or (abs(rate) < self._dead_band and self._farthest == 0.0):
+            self._start(time, angle, expected)
+            return None
+        self._add(time, expected, rate)
+        waited = time - self._since
+        if waited < self._shortest or self._samples < LEAST_SAMPLES:
+            return None
+        if self._farthest > self._enough:
+            if self._brisk or abs(self.missed) > self._plain_to_gyro or waited > LONGEST_DOUBT:
+                return self._explain()
+        elif abs(rate) < self._dead_band and waited > LONGEST_DOUBT:
+            self._start(time, angle, expected)
+        return None
+
+    def _start(self, time: float, angle: float, expected: float) -> None:
+        self._lowest, self._highest = angle, angle
+        self._since, self._time, self._samples = time, time, 0
+        self.missed, self._overdue, self._farthest, self._brisk = 0.0, 0.0, 0.0, False
+        self._expected_before = expected
+        self._momentum_before, self._torque_before = self._balance.momentum, self._balance.torque
+        self._felt, self._weight = 0.0, 0.0
+
+    def _add(self, time: float, expected: float, rate: float) -> None:
+        missed, allowed = expected - self._expected_before, self._dead_band * (time - self._time)
+        step = missed - self.missed
+        self._overdue += math.copysign(max(abs(step) - allowed, 0.0), step)
+        self._farthest = max(self._farthest, abs(self._overdue))
+        self._brisk = self._brisk or abs(rate) > self._brisk_rate
+        self.missed, self._time = missed, time
+        self._samples += 1
+        # Torque that was unexplained before, from outside or from a wrong inertia, will go on.
+        foreseen = add_scaled(self._momentum_before, self._torque_before, time - self._since)
+        column = self._unit.column
+        self._felt += missed * dot(sub(foreseen, self._balance.momentum), column)
+        self._weight += missed * missed * self._wheel_momentum * dot(column, column)
+
+    def _explain(self) -> Finding:
+        index = self._unit.index
+        evidence = f"the encoder has stood still for {self._time - self._since:.2f} s of motion"
+        if self._felt > 0.5 * self._weight:
+            evidence += ", and the body feels the gimbal turn"
+            return Finding("gimbal", index, "encoder_frozen", evidence, self.missed)
+        return Finding(
+            "gimbal", index, "stuck", f"{evidence}, and the body feels no torque from it"
+        )
