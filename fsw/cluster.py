@@ -50,6 +50,10 @@ class Cluster:
         self.lag = spec.lag
         self.momentum: Vec3 = ZERO  # of all units, working or not
         self.momentum_rate: Vec3 = ZERO  # from the gimbals' estimated rates
+        # Set by guidance, for a steering law that looks ahead.
+        self.arriving = False  # braking for the target, or holding it
+        self.arrivals = -1  # counts the slews that have begun to brake
+        self.rest_momentum: Vec3 = ZERO  # what the working units will hold at the target
 
     def update(self) -> None:
         """Follow new angles, rates and wheel speeds."""

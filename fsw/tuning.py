@@ -1,13 +1,16 @@
-"""The default laws' time scales, derived from the vehicle."""
+"""The default laws' time scales, derived from the vehicle.
+
+The plain factors here and in the default laws were chosen on random vehicles and slews; the
+campaign `random-slews` is their check.
+"""
+
+from typing import Final
 
 from fsw.specification import Vehicle
 from fsw.vector import norm
 
-KNOBS: dict[str, float] = {}
-
-
-def knob(name: str, value: float) -> float:
-    return KNOBS.get(name, value)
+MOST_LEAD: Final = 3.0  # leading a servo further only saturates its command
+NOISE_SHARE: Final = 0.02  # of the torque, that gyro noise may take
 
 
 class Tuning:
@@ -16,26 +19,28 @@ class Tuning:
     def __init__(self, vehicle: Vehicle, lead: bool) -> None:
         cluster, sensors = vehicle.cluster, vehicle.sensors
         self.latency = vehicle.period + sensors.delay
-        self.ramp = cluster.max_rate / cluster.max_accel  # from rest to the full rate
-        # The lag that control sees. Leading a servo further only saturates its command.
-        self.lag = cluster.lag
+        # About how long a gimbal takes from rest to a useful rate.
+        self.ramp = max(cluster.max_rate / cluster.max_accel, 0.6 * cluster.lag)
+        self.lag = cluster.lag  # as control sees it
         if lead:
-            shortest = max(
-                knob("lag_ramp", 0.7) * self.ramp,
-                cluster.lag / knob("lead", 3.0),
-                4.0 * self.latency,
-            )
+            shortest = max(0.7 * self.ramp, cluster.lag / MOST_LEAD, 4.0 * self.latency)
             self.lag = min(cluster.lag, shortest)
         self.lead = cluster.lag / self.lag if self.lag > 0.0 else 1.0
-        self.response = (
-            knob("r_lag", 0.5) * self.lag + knob("r_ramp", 0.7) * self.ramp + 6.0 * self.latency
-        )
+        # From a wish for torque to the torque.
+        self.response = 0.5 * self.lag + 0.7 * self.ramp + 6.0 * self.latency
         self.bandwidth = 1.0 / self.response
         # The torque that can be counted on about any axis.
         self.torque = vehicle.torquer_limit
         if cluster.units:
             self.torque = cluster.momentum * cluster.max_rate
-        if sensors.gyro_noise > 0.0:  # noise may take a few percent of that torque
+        if sensors.gyro_noise > 0.0:
             heaviest = max(norm(row) for row in vehicle.inertia)
-            quiet = 0.02 * self.torque / (heaviest * sensors.gyro_noise)
+            quiet = NOISE_SHARE * self.torque / (heaviest * sensors.gyro_noise)
             self.bandwidth = min(self.bandwidth, max(quiet, 0.25 * self.bandwidth))
+
+
+KNOBS: dict[str, float] = {}
+
+
+def knob(name: str, value: float) -> float:
+    return KNOBS.get(name, value)

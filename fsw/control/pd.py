@@ -1,13 +1,13 @@
 """Quaternion feedback."""
 
-from fsw.control.law import attitude_error, rate_error
+from fsw.control.law import ControlLaw, attitude_error, rate_error
 from fsw.guidance.reference import Reference
 from fsw.quaternion import vector_part
 from fsw.state import State
 from fsw.vector import ZERO, Vec3, add, multiply, scale
 
 
-class Pd:
+class Pd(ControlLaw):
     """torque = -Kp e - Kd (w - w_ref), for the error quaternion's vector part e.
 
     Noumi et al., equation 2.

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from fsw.control.law import attitude_error
+from fsw.control.law import ControlLaw, attitude_error
 from fsw.control.pd import Pd
 from fsw.guidance.reference import Reference
 from fsw.quaternion import to_body, vector_part
@@ -12,7 +12,7 @@ from fsw.vector import ZERO, Vec3, add, add_scaled, dot, multiply, norm, sub, tr
 SATURATED: Final = 0.1  # the share of the torque that must go undelivered
 
 
-class Pid:
+class Pid(ControlLaw):
     """torque = -Kp e - Kd (w - w_ref) - Ki int(e) + J dw_ref/dt + w x (J w + h)
 
     Meschini et al., equation 37. The integral rests while it would push a saturated actuator.

@@ -1,14 +1,13 @@
 """The default control law."""
 
-from fsw.control.law import attitude_error, rate_error
+from fsw.control.law import ControlLaw, attitude_error, rate_error
 from fsw.guidance.reference import Reference
 from fsw.quaternion import to_body, vector_part
 from fsw.state import State
-from fsw.tuning import knob
 from fsw.vector import ZERO, Vec3, add, add_scaled, scale, sub, transform
 
 
-class Predictive:
+class Predictive(ControlLaw):
     """PD on the state one servo lag ahead, with feed-forward and a disturbance observer.
 
     With a first-order lag T, the state x + T dx/dt answers the command at once. Both poles of its
@@ -23,7 +22,7 @@ class Predictive:
     def __init__(self, lag: float, bandwidth: float) -> None:
         self._lag = lag
         self._bandwidth = bandwidth
-        self._observer = knob("observer", 1.5) * bandwidth
+        self._observer = 1.5 * bandwidth
         self._time = -1.0
         self._rate: Vec3 = ZERO
         self._modelled: Vec3 = ZERO

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Final
 
-from fsw.control.law import attitude_error
+from fsw.control.law import ControlLaw, attitude_error
 from fsw.guidance.reference import Reference
 from fsw.quaternion import Quat, to_body, vector_part
 from fsw.state import State
@@ -35,7 +35,7 @@ class SlidingGains:
     max_torque: float  # what saturation handling may count on; infinite turns it off
 
 
-class SlidingMode:
+class SlidingMode(ControlLaw):
     """Lee, Kim and Kim, equations 18 to 23:
 
         w_d = w_ref - 2 K sat(s / boundary),    e = w - w_d

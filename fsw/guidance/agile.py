@@ -1,16 +1,22 @@
 """Slews as fast as the momentum envelope and the gimbals allow."""
 
 import math
+from typing import Final
 
 from fsw.envelope import Envelope
-from fsw.guidance.reference import Reference
-from fsw.quaternion import between, to_rotation_vector
+from fsw.guidance.reference import Guidance, Reference
+from fsw.quaternion import between, to_body, to_rotation_vector
 from fsw.state import State
-from fsw.tuning import Tuning, knob
-from fsw.vector import cross, norm, scale, sub, transform
+from fsw.tuning import Tuning
+from fsw.vector import Vec3, cross, norm, scale, sub, transform
+
+BRAKING_SHARE: Final = 0.8  # of the torque
+SWING_SHARE: Final = 0.3  # of the torque, for turning stored momentum round with the body
+ENVELOPE_SHARE: Final = 0.97  # on the envelope itself the gimbals are singular
+ON_TARGET: Final = 1e-5  # rad; nearer than this the error has no axis worth following
 
 
-class AgileGuidance:
+class AgileGuidance(Guidance):
     """Asks for a rate about the present error axis: the least of a cruise rate and a braking curve.
 
     It works from the state and keeps no plan, so a new target or a lost unit needs no special case.
@@ -19,53 +25,67 @@ class AgileGuidance:
 
     def __init__(self, tuning: Tuning, closing_gain: float, max_rate: float) -> None:
         self._torque = tuning.torque
+        self._response = tuning.response
         self._gain = closing_gain
         self._max_rate = max_rate
-        self._preview = knob("preview", 2.0) * tuning.response
         self._envelope = Envelope()
-        self._brake = knob("brake", 0.8)
-        self._cruise = knob("cruise", 0.97)
-        self._gyro = knob("gyro", 0.3)
 
     def restart(self, state: State, reference: Reference) -> None:
-        pass
+        state.cluster.arriving = False
 
     def guide(self, state: State, reference: Reference) -> None:
         error = to_rotation_vector(between(state.attitude, reference.target))
         angle = norm(error)
-        if angle < 1e-5:
+        if angle < ON_TARGET:
+            _announce_arrival(state, reference, after_slew=False)
             reference.hold(reference.target)
             return
         axis = scale(error, 1.0 / angle)
         load = transform(state.inertia, axis)
-        inertia = norm(load)
-        braking = self._brake * self._torque * _strength(state) / inertia
-        cruise = self._max_rate
-        cluster = state.cluster
-        if cluster.units:
-            total = state.total_momentum()
-            held = sub(total, cluster.fixed_momentum())
-            reach = self._envelope.reach(cluster, held, scale(load, -1.0 / inertia))
-            reach = max(self._cruise * reach, 0.1 * cluster.wheel_momentum)
-            # Turning stored momentum round takes torque, too.
-            swing = self._gyro * self._torque / (norm(cross(axis, total)) + 1e-30)
-            cruise = min(cruise, reach / inertia, swing)
+        braking = BRAKING_SHARE * self._torque * _strength(state) / norm(load)
+        cruise = self._cruise(state, axis, load)
         if angle * self._gain <= min(braking / self._gain, cruise):
+            _announce_arrival(state, reference, after_slew=True)
             reference.hold(reference.target)
             return
-        rate = self._rate(angle, braking, cruise)
-        soon = self._rate(max(angle - rate * self._preview, 0.0), braking, cruise)
+        speed = norm(state.rate)
+        ahead = self._rate(angle - speed * self._response, braking, cruise)
+        if state.cluster.arriving or ahead < min(cruise, speed):
+            _announce_arrival(state, reference, after_slew=True)
+        rate, preview = self._rate(angle, braking, cruise), 2.0 * self._response
+        change = -braking
+        if rate == cruise:  # the gimbals must be on their way before the braking curve begins
+            change = (self._rate(angle - rate * preview, braking, cruise) - rate) / preview
         reference.attitude = state.attitude
         reference.rate = scale(axis, rate)
-        reference.acceleration = scale(
-            axis, (soon - rate) / self._preview if rate == cruise else -braking
-        )
+        reference.acceleration = scale(axis, change)
+
+    def _cruise(self, state: State, axis: Vec3, load: Vec3) -> float:
+        cluster = state.cluster
+        if not cluster.units:
+            return self._max_rate
+        total, inertia = state.total_momentum(), norm(load)
+        held = sub(total, cluster.fixed_momentum())
+        reach = self._envelope.reach(cluster, held, scale(load, -1.0 / inertia))
+        reach = max(ENVELOPE_SHARE * reach, 0.1 * cluster.wheel_momentum)
+        swing = SWING_SHARE * self._torque / (norm(cross(axis, total)) + 1e-30)
+        return min(self._max_rate, reach / inertia, swing)
 
     def _rate(self, angle: float, braking: float, cruise: float) -> float:
         knee = braking / (self._gain * self._gain)
         if angle < knee:
-            return min(cruise, self._gain * angle)
+            return min(cruise, self._gain * max(angle, 0.0))
         return min(cruise, math.sqrt(braking * (2.0 * angle - knee)))
+
+
+def _announce_arrival(state: State, reference: Reference, after_slew: bool) -> None:
+    """Tell the steering what it will have to hold at the target."""
+    cluster = state.cluster
+    if after_slew and not cluster.arriving:
+        cluster.arrivals += 1
+    cluster.arriving = True
+    there = to_body(between(state.attitude, reference.target), state.total_momentum())
+    cluster.rest_momentum = sub(there, cluster.fixed_momentum())
 
 
 def _strength(state: State) -> float:

@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from fsw.guidance.path import follow, mix
-from fsw.guidance.reference import Reference
+from fsw.guidance.reference import Guidance, Reference
 from fsw.quaternion import IDENTITY, Quat, between, to_rotation_vector
 from fsw.state import State
 from fsw.vector import ZERO, Vec3, add, add_scaled, scale, transform
@@ -55,7 +55,7 @@ def _largest(a: Vec3) -> float:
     return max(abs(a[0]), abs(a[1]), abs(a[2]))
 
 
-class SmoothGuidance:
+class SmoothGuidance(Guidance):
     """A bang-bang torque whose edges take `alpha` of the duration (equations 10 to 13).
 
     Give the duration, or zero and the torque that no axis may pass. In mid-slew, the reference's

@@ -1,10 +1,10 @@
 """No guidance at all."""
 
-from fsw.guidance.reference import Reference
+from fsw.guidance.reference import Guidance, Reference
 from fsw.state import State
 
 
-class StepGuidance:
+class StepGuidance(Guidance):
     """The target itself is the reference, as in Noumi et al."""
 
     def restart(self, state: State, reference: Reference) -> None:

@@ -7,7 +7,7 @@ from fsw.state import State
 from fsw.vector import ZERO, Vec3, add_scaled, scale
 
 
-class TableGuidance:
+class TableGuidance(Guidance):
     """Cubics between the rows, with rates from each row's neighbours.
 
     The first row is held before its time and the last one after. A slew ends the table, and

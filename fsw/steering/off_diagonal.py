@@ -1,12 +1,12 @@
 """Wie's off-diagonal singularity-robust inverse."""
 
 from fsw.cluster import Cluster
-from fsw.steering.law import distribute, weighted_gram
+from fsw.steering.law import SteeringLaw, distribute, weighted_gram
 from fsw.steering.robust_inverse import Damping
 from fsw.vector import ZERO, Vec3, add, add_outer, determinant, dot
 
 
-class OffDiagonalInverse:
+class OffDiagonalInverse(SteeringLaw):
     """rates = W A^T (A W A^T + lambda E)^-1 wanted
 
     W has `weights` on its diagonal and `gamma` elsewhere. Unequal weights part two units that

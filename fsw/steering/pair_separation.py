@@ -4,6 +4,7 @@ import math
 
 from fsw.cluster import Cluster, Unit
 from fsw.geometry import Mount
+from fsw.steering.law import SteeringLaw
 from fsw.steering.robust_inverse import Damping, RobustInverse
 from fsw.vector import Vec3, cross, dot, norm
 
@@ -21,7 +22,7 @@ def find_pairs(mounts: list[Mount]) -> list[tuple[int, int]]:
     return pairs
 
 
-class PairSeparation:
+class PairSeparation(SteeringLaw):
     """GSR without the second unit of any pair whose wheels point the same way (PA1).
 
     PA2 then shares the first unit's rate out as 3/2 and -1/2, which parts them twice as fast with

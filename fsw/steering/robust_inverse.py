@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from fsw.cluster import Cluster
-from fsw.steering.law import distribute, weighted_gram
+from fsw.steering.law import SteeringLaw, distribute, weighted_gram
 from fsw.vector import ZERO, Mat3, Vec3, add_symmetric, determinant, inverse, transform
 
 # Keeps even the plain pseudo-inverse finite on a singularity, and changes nothing elsewhere.
@@ -43,7 +43,7 @@ class Damping:
         return transform(inverse(add_symmetric(gram, damping + LEAST_DAMPING, dither)), wanted)
 
 
-class RobustInverse:
+class RobustInverse(SteeringLaw):
     """rates = A^T (A A^T + lambda E)^-1 wanted
 
     With no damping this is the pseudo-inverse; with no dither, Nakamura and Hanafusa's SR inverse;

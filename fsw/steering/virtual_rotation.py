@@ -3,13 +3,14 @@
 from typing import Final
 
 from fsw.cluster import Cluster, Unit
+from fsw.steering.law import SteeringLaw
 from fsw.steering.robust_inverse import Damping
 from fsw.vector import ZERO_MATRIX, Mat3, Vec3, add_outer, determinant, dot
 
 MOST_ROTATIONS: Final = 20
 
 
-class VirtualRotation:
+class VirtualRotation(SteeringLaw):
     """The pseudo-inverse of a Jacobian in which every second gimbal is taken to be turned a little.
 
     The turn grows in steps until det(A A^T) reaches the threshold. Meschini et al., section 4.

@@ -1,0 +1,89 @@
+"""A search for well-conditioned gimbal angles that hold a given momentum."""
+
+import math
+from typing import Final
+
+from fsw.cluster import Cluster
+from fsw.vector import (
+    ZERO,
+    ZERO_MATRIX,
+    Vec3,
+    add_outer,
+    add_scaled,
+    add_symmetric,
+    clip,
+    determinant,
+    dot,
+    inverse,
+    norm,
+    scale,
+    transform,
+)
+
+STARTS: Final = 24
+ITERATIONS: Final = 20
+CLEAR_ENOUGH: Final = 1.0  # a greater singularity measure is not worth a longer way
+COST_OF_A_RADIAN: Final = 0.15
+COST_OF_A_MISS: Final = 100.0  # for each wheel's worth of momentum
+# Irrational steps spread the starts evenly over the gimbal angles, with no random source.
+STRIDES: Final = [math.tau * math.sqrt(prime) for prime in (2, 3, 5, 7, 11, 13, 17, 19)]
+
+
+def farthest(cluster: Cluster, angles: list[float]) -> float:
+    """The longest way that a working gimbal has to go."""
+    longest = 0.0
+    for unit in cluster.units:
+        if unit.working:
+            longest = max(longest, abs(angles[unit.index] - unit.servo.angle))
+    return longest
+
+
+class BerthSearch:
+    """Damped Gauss-Newton from many starts, one start a cycle so that the work is bounded.
+
+    A berth scores by its singularity measure, less what it costs to get there.
+    """
+
+    def __init__(self, unit_count: int) -> None:
+        self.angles = [0.0] * unit_count  # the best so far
+        self._trial = [0.0] * unit_count
+        self._momentum: Vec3 = ZERO
+        self._score = -math.inf
+        self._start = STARTS
+
+    def begin(self, cluster: Cluster, momentum: Vec3) -> None:
+        self._momentum = scale(momentum, 1.0 / cluster.wheel_momentum)
+        self._score, self._start = -math.inf, 0
+
+    def running(self) -> bool:
+        return self._start < STARTS
+
+    def advance(self, cluster: Cluster) -> None:
+        for unit in cluster.units:
+            self._trial[unit.index] = unit.servo.angle + self._start * STRIDES[unit.index]
+        self._start += 1
+        miss, measure = 0.0, 0.0
+        for _ in range(ITERATIONS):
+            miss, measure = self._improve(cluster)
+        journey = COST_OF_A_RADIAN * farthest(cluster, self._trial)
+        score = min(measure, CLEAR_ENOUGH) - journey - COST_OF_A_MISS * miss
+        if score > self._score:
+            self._score = score
+            self.angles, self._trial = self._trial, self.angles
+
+    def _improve(self, cluster: Cluster) -> tuple[float, float]:
+        """One step. Returns the momentum still missing and the singularity measure, before it."""
+        trial, gram, missing = self._trial, ZERO_MATRIX, self._momentum
+        for unit in cluster.units:
+            if unit.working:
+                turns = math.floor((trial[unit.index] - unit.servo.angle) / math.tau + 0.5)
+                nearest = trial[unit.index] - turns * math.tau
+                angle = trial[unit.index] = clip(nearest, unit.lowest_angle, unit.highest_angle)
+                missing = add_scaled(missing, unit.mount.direction(angle), -unit.spin)
+                gram = add_outer(gram, unit.column_at(angle), 1.0)
+        damped = add_symmetric(gram, 0.2 * norm(missing) + 1e-6, ZERO)
+        multiplier = transform(inverse(damped), missing)
+        for unit in cluster.units:
+            if unit.working:
+                trial[unit.index] += dot(unit.column_at(trial[unit.index]), multiplier)
+        return norm(missing), math.sqrt(abs(determinant(gram)))
