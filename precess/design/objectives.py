@@ -19,19 +19,24 @@ NOMINAL = ""  # the sample with no dispersion
 WORST_MISS = 10.0  # more than any flight that could be flown is given
 
 
-def design_task(
-    study: Study, design: dict[str, Any], samples: Sequence[str], hold: float | None
-) -> Task:
-    """A flight for each situation and sample. Every design meets the same samples."""
+@dataclass(frozen=True)
+class Trial:
+    """How designs are flown: once for each situation and sample, the same for every design."""
+
+    samples: Sequence[str]
+    stop_when_settled_s: float | None = None
+    least_hold_s: float = 0.0  # or a search would learn to swing through the band as time runs out
+
+
+def design_task(study: Study, design: dict[str, Any], trial: Trial) -> Task:
     scales = study.file.scales
     return {
         "design": design,
         "situations": [situation.changes for situation in study.file.situations.values()],
-        "samples": list(samples),
         "dispersions": study.dispersions,
         "scales": [scales.angle_rad, scales.rate_rad_s, scales.accel_rad_s2],
-        "stop_when_settled_s": hold,
         "user_code": user_code_digest(study.scenario),
+        **vars(trial),
     }
 
 
@@ -47,9 +52,11 @@ def fly_design(task: Task) -> Outcome:
 def _fly(scenario: Scenario, sample: str, task: Task) -> dict[str, float]:
     if sample != NOMINAL:
         scenario = scenario.changed(draw_case(scenario, {}, task["dispersions"], sample).changes)
-    result = fly(Session(scenario), task["stop_when_settled_s"])
+    session = Session(scenario)
+    result = fly(session, task["stop_when_settled_s"])
     time = result.settling_time_s
-    if time is None or not result.passed:
+    latest = scenario.duration_s - session.scorer.slew_time - task["least_hold_s"]
+    if time is None or time > latest or not result.passed:
         # Smaller the nearer it came, which leads the search towards designs that settle.
         miss = 1 + math.log10(1 + 100 * result.final_error_deg)
         return {"time": math.inf, "drive": math.inf, "miss": min(WORST_MISS, miss)}

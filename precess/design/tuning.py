@@ -1,12 +1,11 @@
 """Runs a study: the search, and then the proof of what it found."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 from precess.design.envelope import Array
 from precess.design.front import Design, Findings, undominated
-from precess.design.objectives import NOMINAL, Score, design_task, fly_design, score
+from precess.design.objectives import NOMINAL, Score, Trial, design_task, fly_design, score
 from precess.design.search import evolve
 from precess.design.study import Study
 from precess.design.tuning_outputs import write_findings
@@ -30,9 +29,13 @@ class _Tuner:
         self._study = study
         self._job = job
         file = study.file
-        self._judged_on = [NOMINAL, *(f"{file.seed}/search/{k}" for k in range(file.worst_of))]
+        hold = file.stop_when_settled_s
+        judged_on = [NOMINAL, *(f"{file.seed}/search/{k}" for k in range(file.worst_of))]
+        self._quick = Trial(judged_on, hold, least_hold_s=hold or 0.0)
+        self._full = Trial(judged_on)
         # Other draws than the search met, so that the spread is a fair test of a worst case.
-        self._spread_over = [f"{file.seed}/spread/{k}" for k in range(file.dispersions.samples)]
+        unseen = [f"{file.seed}/spread/{k}" for k in range(file.dispersions.samples)]
+        self._dispersed = Trial(unseen, hold)
 
     def search(self) -> tuple[list[list[float]], list[list[float]]]:
         """The last generation's feasible designs, and each generation's best objectives."""
@@ -55,7 +58,7 @@ class _Tuner:
         study = self._study
         designs = [study.design(values) for values in finalists]
         self._job.begin("Full flights", len(designs))
-        scores = self._scores(designs, hold=None)
+        scores = self._scores(designs, self._full)
         kept = undominated([each.objectives(study) for each in scores])
         kept.sort(key=lambda place: scores[place].settling)
         self._job.begin("Dispersions", len(kept))
@@ -69,27 +72,26 @@ class _Tuner:
         rivals = self._study.rivals
         designs = [rival.resolved() for rival in rivals.values()]
         self._job.begin("Scenarios to compare", 2 * len(designs))
-        results = zip(rivals, self._scores(designs, hold=None), self._spreads(designs), strict=True)
+        scores, spreads = self._scores(designs, self._full), self._spreads(designs)
+        results = zip(rivals, scores, spreads, strict=True)
         return {name: Design([], nominal, spread) for name, nominal, spread in results}
 
     def _evaluate(self, genes: Array) -> tuple[list[list[float]], list[float]]:
         study = self._study
         designs = [study.design(study.values(shares)) for shares in genes]
-        scores = self._scores(designs, study.file.stop_when_settled_s)
+        scores = self._scores(designs, self._quick)
         return [each.objectives(study) for each in scores], [each.miss for each in scores]
 
-    def _scores(self, designs: list[dict[str, Any]], hold: float | None) -> list[Score]:
-        return [score(self._study, each) for each in self._fly(designs, self._judged_on, hold)]
+    def _scores(self, designs: list[dict[str, Any]], trial: Trial) -> list[Score]:
+        return [score(self._study, each) for each in self._fly(designs, trial)]
 
     def _spreads(self, designs: list[dict[str, Any]]) -> list[list[Score]]:
-        outcomes = self._fly(designs, self._spread_over, self._study.file.stop_when_settled_s)
-        samples = range(len(self._spread_over))
+        outcomes = self._fly(designs, self._dispersed)
+        samples = range(len(self._dispersed.samples))
         return [[score(self._study, each, sample) for sample in samples] for each in outcomes]
 
-    def _fly(
-        self, designs: list[dict[str, Any]], samples: Sequence[str], hold: float | None
-    ) -> list[Outcome]:
-        tasks = [design_task(self._study, design, samples, hold) for design in designs]
+    def _fly(self, designs: list[dict[str, Any]], trial: Trial) -> list[Outcome]:
+        tasks = [design_task(self._study, design, trial) for design in designs]
         self._job.complete(tasks)
         outcomes = [self._job.outcome(task) for task in tasks]
         if outcomes and all("error" in outcome for outcome in outcomes):

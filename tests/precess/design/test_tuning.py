@@ -125,6 +125,20 @@ def test_a_design_that_leaves_the_band_after_the_search_stopped_it_is_not_report
     assert "no design settled" in done.stdout
 
 
+def test_a_swing_through_the_band_as_time_runs_out_is_not_settling(tmp_path):
+    ringing = {**TINY["set"], "cluster.servo_bandwidth_rad_s": 30, "control.kd_nms": 1000}
+    flight = precess.run(precess.load("noumi-table5-1", {**ringing, "control.kp_nm": 2000}))
+    crossing = flight["t_s"][np.argmax(flight["qx"] > np.sin(np.radians(2.5)))]
+    keys = {
+        "set": {**ringing, "duration_s": float(crossing), "expect": {"settle_deg": 0.1}},
+        "genes": {"control.kp_nm": {"between": [1999, 2001]}},
+        "situations": {"healthy": {}},
+        "generations": 1,
+    }
+    assert tune(tmp_path, stop_when_settled_s=None, **keys).returncode == 0
+    assert tune(tmp_path, stop_when_settled_s=1, **keys).returncode == 1
+
+
 def test_an_edited_design_is_kept_when_the_study_runs_again(tmp_path):
     keys = {"situations": {"healthy": {}}, "generations": 1}
     tune(tmp_path, **keys)
