@@ -67,7 +67,10 @@ class FaultManager:
             self._monitors.vehicle.expect_new_progress()
 
     def restore(self, device: str, index: int) -> str:
-        """Trust a whole CMG again. Returns why not, or an empty string."""
+        """Trust a whole CMG again. Returns why not, or an empty string.
+
+        A gimbal that is still broken shows it only in use, and is then found again.
+        """
         units, monitors = self._state.cluster.units, self._monitors
         if device == "imu":
             return "the IMU is used again as soon as its data are good"
@@ -78,9 +81,8 @@ class FaultManager:
             return "the unit was shut down before the run"
         if monitors is None or not unit.finding:
             return "the unit is in good standing"
-        obstacle = monitors.units[index].obstacle_to_use()
-        if obstacle:
-            return obstacle
+        if monitors.units[index].wheel_off_speed():
+            return f"its wheel holds {unit.spin:.0%} of its momentum; wait until it is at speed"
         monitors.units[index].watch_afresh()
         if not unit.working:  # or else its encoder was watched throughout, and the offset holds
             unit.encoder_offset = 0.0

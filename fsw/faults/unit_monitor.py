@@ -54,12 +54,9 @@ class UnitMonitor:
         self._wheel_tolerance = thresholds.wheel_tolerance
         self._wheel_speed = Persistence(WHEEL_PERSISTENCE, vehicle.period)
         self._usual_spin = 0.0
-        self._gimbal_age = 0.0
-        self._wheel_age = 0.0
 
     def check(self, reading: UnitReading, state: State, findings: list[Finding]) -> None:
         now = state.time
-        self._gimbal_age, self._wheel_age = now - reading.stamp, now - reading.wheel_stamp
         if self.unit.working:
             self._gimbal.follow(state.dt)
             if self._gimbal_data.usable(now, reading.stamp, reading.angle, reading.valid, findings):
@@ -71,17 +68,8 @@ class UnitMonitor:
         ):
             self._check_wheel(findings)
 
-    def obstacle_to_use(self) -> str:
-        """What is plainly still wrong, or an empty string. The rest shows only in use."""
-        if not self._gimbal_age < self._thresholds.silence:
-            return "its gimbal is still silent"
-        if not self._wheel_age < self._thresholds.silence:
-            return "its wheel is still silent"
-        if self._wheel_speed.tripped():
-            return (
-                f"its wheel holds {self.unit.spin:.0%} of its momentum; wait until it is at speed"
-            )
-        return ""
+    def wheel_off_speed(self) -> bool:
+        return self._wheel_speed.tripped()
 
     def watch_afresh(self) -> None:
         """For a unit that is about to be restored."""
