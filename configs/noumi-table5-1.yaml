@@ -9,6 +9,7 @@ cluster:
   max_rate_rad_s: 1.0
   max_accel_rad_s2: 3.0
   servo_bandwidth_rad_s: 1.4737  # Kg / 0.19, with Kg = 0.280
+  limiter: singly
 guidance: {kind: step}
 control:
   law: pd

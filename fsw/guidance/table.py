@@ -4,7 +4,7 @@ from fsw.guidance.path import body_rate, follow, mix
 from fsw.guidance.reference import Guidance, Reference
 from fsw.quaternion import Quat, between, to_rotation_vector
 from fsw.state import State
-from fsw.vector import ZERO, Vec3, add_scaled, scale
+from fsw.vector import Vec3, add_scaled, scale, sub
 
 
 class TableGuidance(Guidance):
@@ -44,15 +44,20 @@ class TableGuidance(Guidance):
         reference.target = reference.attitude
 
     def _rate_at(self, row: int) -> Vec3:
-        """The slope of the parabola through the row and its neighbours."""
-        if not self._turns:
-            return ZERO
-        before, after = max(row - 1, 0), min(row, len(self._turns) - 1)
-        early, late = self._span(before), self._span(after)
-        blend = add_scaled(
-            scale(self._turns[before], late / early), self._turns[after], early / late
-        )
+        """The slope of the parabola through the row and the two nearest to it."""
+        last = len(self._turns) - 1
+        if last == 0:
+            return self._mean_rate(0)
+        if row == 0:
+            return sub(scale(self._mean_rate(0), 2.0), self._rate_at(1))
+        if row > last:
+            return sub(scale(self._mean_rate(last), 2.0), self._rate_at(last))
+        early, late = self._span(row - 1), self._span(row)
+        blend = add_scaled(scale(self._mean_rate(row - 1), late), self._mean_rate(row), early)
         return scale(blend, 1.0 / (early + late))
+
+    def _mean_rate(self, row: int) -> Vec3:
+        return scale(self._turns[row], 1.0 / self._span(row))
 
     def _span(self, row: int) -> float:
         return self._times[row + 1] - self._times[row]
@@ -61,7 +66,7 @@ class TableGuidance(Guidance):
         row = self._row
         span, turn = self._span(row), self._turns[row]
         x = (time - self._times[row]) / span
-        mean, first, last = scale(turn, 1.0 / span), self._rates[row], self._rates[row + 1]
+        mean, first, last = self._mean_rate(row), self._rates[row], self._rates[row + 1]
         # The rotation vector's speed that gives the next row's body rate, to second order.
         last = add_scaled(scale(last, 2.0), body_rate(turn, last), -1.0)
         rest = 1.0 - x

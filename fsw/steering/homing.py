@@ -7,7 +7,7 @@ from fsw.cluster import Cluster
 from fsw.steering.berth import BerthSearch, farthest
 from fsw.steering.bounded import Share
 from fsw.tuning import Tuning
-from fsw.vector import Vec3, clip, norm, sub
+from fsw.vector import Vec3, clip, norm
 
 MOUTH: Final = 0.2  # rad; the room that the farthest gimbal has when the funnel opens
 THROAT: Final = 0.3  # rad; any narrower, and the walls would fight the fine pointing
@@ -28,8 +28,6 @@ class Homing:
         self._stiffness = 1.0 / tuning.response
         self._patience = 8.0 * tuning.response
         self._radius = math.inf  # of the funnel, in radians; infinite when there is none
-        self._first_radius = 0.0
-        self._first_gap = 0.0
         self._arrival = -1
         self._time = 0.0
         self._trouble = 0.0  # seconds of failing torque, slowly forgiven
@@ -46,26 +44,15 @@ class Homing:
         elif self._search.running():
             self._search.advance(cluster)
             if not self._search.running():
-                self._open(cluster)
+                self._radius = farthest(cluster, self._search.angles) + MOUTH
         elif self._radius < math.inf:
-            self._narrow(cluster, dt)
+            narrower = self._radius - SHRINK_SHARE * cluster.max_rate * dt
+            self._radius = narrower if narrower > THROAT else math.inf
         else:
             failing = norm(unmet) > TROUBLE_SHARE * norm(wanted) + 1e-3 * cluster.max_rate
             self._trouble = max(0.0, self._trouble + (dt if failing else -0.25 * dt))
         if self._radius < math.inf:
             self._confine(cluster, shares)
-
-    def _open(self, cluster: Cluster) -> None:
-        self._radius = self._first_radius = farthest(cluster, self._search.angles) + MOUTH
-        self._first_gap = _gap(cluster) + THROAT
-
-    def _narrow(self, cluster: Cluster, dt: float) -> None:
-        """Steadily, and faster if the momentum would otherwise get there before the gimbals."""
-        steady = self._radius - SHRINK_SHARE * cluster.max_rate * dt
-        in_step = 1.5 * self._first_radius * math.sqrt(_gap(cluster) / self._first_gap)
-        self._radius = max(min(steady, in_step), self._radius - cluster.max_rate * dt)
-        if self._radius < THROAT:
-            self._radius = math.inf
 
     def _confine(self, cluster: Cluster, shares: list[Share]) -> None:
         room = self._stiffness * self._radius - SHRINK_SHARE * cluster.max_rate
@@ -74,9 +61,3 @@ class Homing:
             homeward = self._stiffness * (self._search.angles[unit.index] - unit.servo.angle)
             share.low = clip(homeward - room, share.low, share.high)
             share.high = clip(homeward + room, share.low, share.high)
-
-
-def _gap(cluster: Cluster) -> float:
-    """How far the momentum has still to go, in wheels."""
-    held = sub(cluster.momentum, cluster.fixed_momentum())
-    return norm(sub(held, cluster.rest_momentum)) / cluster.wheel_momentum

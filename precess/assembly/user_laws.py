@@ -122,12 +122,12 @@ def _source_of(law: object) -> str:
 def _instantiate(source: str, options: dict[str, Any], place: str) -> object:
     where, _, name = source.rpartition(":")
     try:
-        return getattr(_import(where), name)(**options)
+        return getattr(import_source(where), name)(**options)
     except Exception as error:  # anything can go wrong in someone else's code
         raise InputError(f"{place} cannot be loaded: {type(error).__name__}: {error}") from error
 
 
-def _import(where: str) -> ModuleType:
+def import_source(where: str) -> ModuleType:
     if not where.endswith(".py"):
         return importlib.import_module(where)
     spec = importlib.util.spec_from_file_location(f"precess_law_{Path(where).stem}", where)

@@ -14,11 +14,11 @@ from hal.odrive import wire as odrive_wire
 from hal.odrive.axis import OdriveAxis
 from hal.vectornav.imu import VectornavImu
 from hal.xsens.imu import XsensImu
-from precess.assembly.user_laws import _import
+from precess.assembly.user_laws import import_source
 from precess.inputs.errors import InputError
 from precess.inputs.settings import Settings
 from precess.inputs.text import read_text
-from precess.scenario.laws import _anchored
+from precess.scenario.laws import anchored_source
 from precess.scenario.quantities import Positive
 from sim.emulators.cia402 import Cia402Drive
 from sim.emulators.dynamixel import ServoEmulator
@@ -28,7 +28,7 @@ from sim.emulators.vectornav import VectornavEmulator
 from sim.emulators.xsens import XsensEmulator
 
 Counts = Annotated[int | None, Field(ge=4, le=2**31, description="A turn of the motor's shaft")]
-Source = Annotated[str, AfterValidator(_anchored)]
+Source = Annotated[str, AfterValidator(anchored_source)]
 
 
 class DeviceSettings(Settings):
@@ -209,7 +209,7 @@ class Custom(DeviceSettings):
             raise InputError(f"{self.source}: has no `emulator`, so this rig cannot be emulated")
         where, _, name = source.rpartition(":")
         try:
-            return getattr(_import(where), name)(*arguments, **self.options)
+            return getattr(import_source(where), name)(*arguments, **self.options)
         except Exception as error:  # anything can go wrong in someone else's code
             why = f"{type(error).__name__}: {error}"
             raise InputError(f"{source}: cannot be loaded: {why}") from error

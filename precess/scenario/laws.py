@@ -29,7 +29,7 @@ def _folder(info: ValidationInfo) -> Path:
     return Path((info.context or {}).get("folder", "."))
 
 
-def _anchored(source: str, info: ValidationInfo) -> str:
+def anchored_source(source: str, info: ValidationInfo) -> str:
     place, colon, name = source.rpartition(":")
     if not (place and colon and name):
         raise ValueError("write FILE.py:ClassName or module:ClassName")
@@ -83,7 +83,7 @@ class Guidance(Choice):
 class _Law(Choice):
     CHOOSER = "law"
 
-    source: Annotated[str, AfterValidator(_anchored)] | None = Field(
+    source: Annotated[str, AfterValidator(anchored_source)] | None = Field(
         None, description="custom: FILE.py:ClassName or module:ClassName"
     )
     options: dict[str, JsonValue] | None = Field(None, description="custom: the class's arguments")
