@@ -1,0 +1,65 @@
+"""Agile guidance, predictive control and the allocator together, with no gains given."""
+
+import json
+
+import numpy as np
+import pytest
+from in_process import command
+
+import precess
+from precess import bundled
+
+
+def roll(changes):
+    return precess.run(precess.load("roll-60", changes))
+
+
+@pytest.mark.parametrize(("shut_down", "limit_s"), [([], 28.7), ([1], 36), ([2], 36)])
+def test_the_roll_beats_the_paper_and_rests_clear_of_singularities(shut_down, limit_s):
+    result = roll({"cluster.shut_down": shut_down})
+    assert result.settling_time_s < limit_s
+    assert result["singularity"][-1] > 0.3
+    assert result.detections == []
+
+
+def test_a_sample_of_the_random_slews_settles(tmp_path):
+    campaign = bundled.root() / "configs" / "campaigns" / "random-slews.yaml"
+    options = ["--set", "cases=40", "--workers", 1, "--json"]
+    outcome = command("campaign", campaign, "--out", tmp_path / "out", *options)
+    assert json.loads(outcome.stdout)["passed"], outcome.stdout
+
+
+@pytest.mark.parametrize("units", [3, 5, 6, 8])
+def test_any_number_of_units_flies(units):
+    geometry = {"kind": "pyramid", "units": units}
+    result = roll({"cluster.geometry": geometry, "timeline.0.slew.euler_deg": [30, -20, 40]})
+    assert result.passed
+
+
+def test_the_inner_singularity_is_left_where_plain_sr_stalls():
+    """Pure roll from zero angles meets it at 2 cos(skew) wheels; the envelope is 2 more."""
+
+    def roll_momentum(law):
+        result = roll({"steering.law": law, "duration_s": 12})
+        return np.abs(result["hx_nms"]).max() / 75 - 2 * np.cos(np.radians(28.06))
+
+    assert roll_momentum("allocator") > 1.8
+    assert roll_momentum("sr") < 0.1
+
+
+def test_a_new_target_in_mid_slew_is_reached():
+    result = roll({"timeline.1": {"at_s": 8, "slew": {"euler_deg": [0, 20, -20]}}})
+    assert result.passed
+    assert result.detections == []
+
+
+def test_stored_momentum_slows_the_way_that_adds_to_it():
+    def settling(degrees):
+        changes = {"initial.gimbal_deg": [-40, 0, 40, 0], "duration_s": 80}
+        return roll({**changes, "timeline.0.slew.euler_deg": [degrees, 0, 0]}).settling_time_s
+
+    assert settling(60) + 5 < settling(-60)
+
+
+def test_guidance_keeps_the_body_rate_limit():
+    assert roll({"spacecraft.max_rate_deg_s": 2}).peak_rate_deg_s < 2 < roll({}).peak_rate_deg_s
