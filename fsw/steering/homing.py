@@ -36,7 +36,7 @@ class Homing:
         self, cluster: Cluster, shares: list[Share], wanted: Vec3, unmet: Vec3, time: float
     ) -> None:
         dt, self._time = time - self._time, time
-        if not cluster.arriving:
+        if not cluster.arriving or dt * self._stiffness > 1.0:  # a plan may have flown meanwhile
             self._radius, self._trouble = math.inf, 0.0
         elif cluster.arrivals != self._arrival or self._trouble > self._patience:
             self._arrival, self._trouble, self._radius = cluster.arrivals, 0.0, math.inf
