@@ -2,23 +2,22 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import partial
 from itertools import combinations
-from operator import itemgetter
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import least_squares, minimize
-from scipy.spatial import KDTree
+from scipy.optimize import least_squares
 
 from fsw.geometry import Mount
+from precess.design.reach import Array, farthest, frames
 
-Array = NDArray[np.float64]
+Measure = Callable[[Array], Array]  # a number for each unit direction
 
-STARTS = 40  # the set of reachable momenta is not convex, so each search starts many times
-SKY_CELLS = 400  # in half the sphere of directions
-NEIGHBOURS = 5  # cells whose longest momenta are the starts for a direction among them
+FEW_STARTS, MANY_STARTS = 16, 200
+SKY_CELLS = 300  # in half the sphere of directions
 CANDIDATES = 3  # directions from which a search for the worst one begins
+RING = 8  # directions round each candidate
+RING_RADII = 0.1 * 0.55 ** np.arange(9)  # rad
 EXACT = 1e-7
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
@@ -28,9 +27,11 @@ class Envelope:
         self.spins = np.array([mount.spin for mount in mounts]).reshape(-1, 3)
         self.transverses = np.array([mount.transverse for mount in mounts]).reshape(-1, 3)
         self.gimbal_axes = np.cross(self.spins, self.transverses)
-        # The first starts lie near the outer surface, the last anywhere.
-        widths = np.linspace(0.1, math.pi, STARTS)[:, None]
-        self._scatter = widths * np.random.default_rng(0).uniform(-1, 1, (STARTS, len(mounts)))
+        # Some starts lie on or near the outer surface, and some anywhere.
+        widths = np.resize(np.linspace(0, math.pi, FEW_STARTS), (MANY_STARTS, 1))
+        self._scatter = np.random.default_rng(0).uniform(
+            -widths, widths, (MANY_STARTS, len(mounts))
+        )
 
     def momentum(self, angles: Array) -> Array:
         return np.asarray(np.cos(angles) @ self.spins + np.sin(angles) @ self.transverses)
@@ -59,25 +60,26 @@ class Envelope:
         return np.asarray(parts.sum(axis=-1))
 
     def least_capacity(self) -> tuple[float, Array]:
-        directions = np.concatenate([self.gimbal_axes, hemisphere(SKY_CELLS)])
-        start = directions[self.capacity(directions).argmin()]
-        return _descend(lambda direction: float(self.capacity(direction)), start)
+        return self._least(self.capacity, self.capacity)
 
-    def reach(self, direction: Array) -> float:
-        """The largest momentum that points exactly along a unit direction; 0 if there is none."""
-        return self._farthest(direction, self._starts(direction, STARTS))
+    def reach(self, directions: Array, starts: int = MANY_STARTS) -> Array:
+        """The largest momentum that points exactly along each unit direction, or 0."""
+        angles = self.singular_angles(directions).T[..., None] + self._scatter.T[:, None, :starts]
+        return farthest(self.spins, self.transverses, directions, angles)
 
     def least_reach(self) -> tuple[float, Array]:
-        return self._least_reach(np.eye(3))
+        return self._least(partial(self.reach, starts=FEW_STARTS), self.reach)
 
-    def turn_rate(self, inertia: Array, axis: Array) -> float:
-        """The fastest steady turn about a unit axis that the units can take up from rest."""
-        momentum = inertia @ axis
-        size = float(np.linalg.norm(momentum))
-        return self.reach(momentum / size) / size
+    def turn_rate(self, inertia: Array, axes: Array, starts: int = MANY_STARTS) -> Array:
+        """The fastest steady turn about each unit axis that the units can take up from rest."""
+        momenta = axes @ inertia
+        return np.asarray(self.reach(_unit(momenta), starts) / np.linalg.norm(momenta, axis=1))
 
     def least_turn_rate(self, inertia: Array) -> float:
-        return self._least_reach(np.asarray(np.linalg.inv(inertia)))[0]
+        def rate(ways: Array, starts: int = MANY_STARTS) -> Array:  # of the momentum
+            return self.turn_rate(inertia, _unit(np.linalg.solve(inertia, ways.T).T), starts)
+
+        return self._least(partial(rate, starts=FEW_STARTS), rate)[0]
 
     def shortfall(self, wanted: Array) -> float:
         """The distance from a momentum to the nearest one that the units can hold."""
@@ -85,7 +87,7 @@ class Envelope:
         if len(self.spins) == 0:
             return nearest
         nearest += len(self.spins)
-        for start in self.singular_angles(wanted) + self._scatter[::2]:
+        for start in self.singular_angles(wanted) + self._scatter[:FEW_STARTS]:
             found = least_squares(lambda a: self.momentum(a) - wanted, start, self._jacobian)
             nearest = min(nearest, float(np.linalg.norm(found.fun)))
             if nearest < EXACT:
@@ -95,86 +97,31 @@ class Envelope:
     def _jacobian(self, angles: Array) -> Array:
         return np.asarray(self.transverses.T * np.cos(angles) - self.spins.T * np.sin(angles))
 
-    def _farthest(self, direction: Array, starts: Array) -> float:
-        """The reach, as far as searches from these gimbal angles show it."""
-        best, ceiling = 0.0, float(self.capacity(direction))
-        if len(self.spins) < 2:
-            return float(np.isclose(ceiling, 1.0))
-        across = np.linalg.svd(direction[None])[2][1:]
-        aligned = {
-            "type": "eq",
-            "fun": lambda angles: across @ self.momentum(angles),
-            "jac": lambda angles: across @ self._jacobian(angles),
-        }
-        for start in starts:
-            found = minimize(
-                lambda angles: -direction @ self.momentum(angles),
-                start,
-                jac=lambda angles: -direction @ self._jacobian(angles),
-                method="SLSQP",
-                constraints=aligned,
-                options={"ftol": 1e-10, "maxiter": 40},
-            )
-            if np.linalg.norm(across @ self.momentum(found.x)) < EXACT:
-                best = max(best, abs(float(found.fun)))
-            if best > ceiling - EXACT:
-                break
-        return best
+    def _least(self, rough: Measure, exact: Measure) -> tuple[float, Array]:
+        """Closes in on the worst of a spread of directions and the gimbal axes, where dents are.
 
-    def _least_reach(self, weighting: Array) -> tuple[float, Array]:
-        """The least length of `weighting` times a farthest momentum, and that momentum's way."""
-        outline = self._outline
-        momenta = self.momentum(outline)
-        ways = momenta / np.linalg.norm(momenta, axis=1, keepdims=True)
-
-        def weighted(reach: float, direction: Array) -> float:
-            return reach * float(np.linalg.norm(weighting @ direction))
-
-        def measure(direction: Array) -> float:
-            return weighted(self._farthest(direction, self._starts(direction, 1)), direction)
-
-        shortest = np.argsort(np.linalg.norm(momenta @ weighting.T, axis=1))[: 4 * CANDIDATES]
-        candidates = sorted([*ways[shortest], *self.gimbal_axes], key=measure)[:CANDIDATES]
-        found = [*self.gimbal_axes, *(_descend(measure, start)[1] for start in candidates)]
-        # A descent is drawn to wherever its few starts miss the farthest point, so look again.
-        return min(((weighted(self.reach(way), way), way) for way in found), key=itemgetter(0))
-
-    @cached_property
-    def _outline(self) -> Array:
-        """For each cell of the sky, the singular angles that hold the longest momentum in it."""
-        reversals = range(min(2, len(self.spins) // 2) + 1)
-        angles = np.concatenate([self.singular_surface(count, 30_000) for count in reversals])
-        momenta, cells = self.momentum(angles), hemisphere(SKY_CELLS)
-        lengths = np.linalg.norm(momenta, axis=1)
-        order = np.argsort(-lengths)[: np.count_nonzero(lengths > EXACT)]
-        tree = KDTree(np.concatenate([cells, -cells]))
-        cell = tree.query(momenta[order] / lengths[order, None])[1] % SKY_CELLS
-        return angles[order[np.unique(cell, return_index=True)[1]]]
-
-    def _starts(self, direction: Array, scattered: int) -> Array:
-        momenta = self.momentum(self._outline)
-        cosines = momenta @ direction / np.linalg.norm(momenta, axis=1)
-        nearest = np.argsort(-abs(cosines))[:NEIGHBOURS]
-        longest = self._outline[nearest] + math.pi * (cosines[nearest, None] < 0)
-        return np.vstack([self.singular_angles(direction) + self._scatter[:scattered], longest])
+        It needs no gradient, because the reach jumps where the envelope folds over.
+        """
+        sky = np.concatenate([self.gimbal_axes, hemisphere(SKY_CELLS)])
+        # A search for the least is drawn to wherever the rough measure falls short: look again.
+        shortlist = sky[np.argsort(rough(sky))[: 3 * CANDIDATES]]
+        values = exact(shortlist)
+        best = np.argsort(values)[:CANDIDATES]
+        centres, values = shortlist[best], values[best]
+        for number, radius in enumerate(RING_RADII):
+            turns = np.arange(RING) * math.tau / RING + number * GOLDEN_ANGLE
+            ring = np.stack([np.ones(RING), radius * np.cos(turns), radius * np.sin(turns)], axis=1)
+            around = _unit(ring @ frames(centres))
+            lowest = rough(around.reshape(-1, 3)).reshape(-1, RING).argmin(axis=1)
+            moved = around[np.arange(len(centres)), lowest]
+            there = exact(moved)
+            centres = np.where((there < values)[:, None], moved, centres)
+            values = np.minimum(there, values)
+        return float(values.min()), centres[values.argmin()]
 
 
-def _descend(measure: Callable[[Array], float], start: Array) -> tuple[float, Array]:
-    """The nearest minimum over directions."""
-    across = np.linalg.svd(start[None])[2][1:]
-
-    def moved(step: Array) -> Array:
-        direction = start + step @ across
-        return np.asarray(direction / np.linalg.norm(direction))
-
-    simplex = [[0, 0], [0.08, 0], [0, 0.08]]
-    found = minimize(
-        lambda step: measure(moved(step)),
-        np.zeros(2),
-        method="Nelder-Mead",
-        options={"initial_simplex": simplex, "xatol": 2e-3, "fatol": math.inf, "maxfev": 80},
-    )
-    return float(found.fun), moved(found.x)
+def _unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
 
 
 def hemisphere(count: int) -> Array:

@@ -9,7 +9,8 @@ import numpy as np
 
 from fsw.geometry import Mount, pyramid
 from precess.assembly.vehicle import build_vehicle
-from precess.design.envelope import Array, Envelope
+from precess.design.envelope import Envelope
+from precess.design.reach import Array
 from precess.inputs.errors import InputError
 from precess.scenario.model import Scenario
 
@@ -77,9 +78,8 @@ def rows(figures: dict[str, Any]) -> Iterator[list[str]]:
 def _situation(survey: Survey, units: Sequence[int]) -> dict[str, Any]:
     envelope, inertia = Envelope([survey.mounts[unit] for unit in units]), survey.inertia
     least_reach, worst_direction = envelope.least_reach()
-    reaches = [*map(envelope.reach, _AXES), least_reach]
-    rates = [*(envelope.turn_rate(inertia, axis) for axis in _AXES)]
-    rates.append(envelope.least_turn_rate(inertia))
+    reaches = [*envelope.reach(_AXES), least_reach]
+    rates = [*envelope.turn_rate(inertia, _AXES), envelope.least_turn_rate(inertia)]
     return {
         "capacity_nms": _by_direction(_capacities(envelope), survey.momentum),
         "reach_nms": _by_direction(reaches, survey.momentum),

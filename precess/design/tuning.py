@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from precess.design.envelope import Array
 from precess.design.front import Design, Findings, undominated
 from precess.design.objectives import NOMINAL, Score, Trial, design_task, fly_design, score
+from precess.design.reach import Array
 from precess.design.search import evolve
 from precess.design.study import Study
 from precess.design.tuning_outputs import write_findings

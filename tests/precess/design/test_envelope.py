@@ -35,7 +35,7 @@ def test_a_healthy_pyramid_matches_the_closed_forms(skew_deg):
     envelope = Envelope(pyramid(skew))
     expected = [2 + 2 * math.cos(skew), 2 + 2 * math.cos(skew), 4 * math.sin(skew)]
     assert envelope.capacity(AXES) == approx(expected, abs=1e-12)
-    assert [envelope.reach(axis) for axis in AXES] == approx(expected, abs=1e-6)
+    assert envelope.reach(AXES) == approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(("skew_deg", "lost"), [(28.06, 0), (28.06, 1), (54.74, 2), (70, 3)])
@@ -44,7 +44,7 @@ def test_a_pyramid_with_a_lost_unit_matches_a_brute_force_search(skew_deg, lost)
     envelope = Envelope([mount for unit, mount in enumerate(pyramid(skew)) if unit != lost])
     momenta = every_momentum(skew, lost)
     assert envelope.capacity(AXES) == approx(momenta.max(axis=0), abs=2e-3)
-    reaches = [envelope.reach(axis) for axis in AXES]
+    reaches = envelope.reach(AXES)
     assert reaches == approx([longest_near(momenta, axis) for axis in AXES], abs=0.04)
 
     directions = np.random.default_rng(1).normal(size=(400, 3))
