@@ -44,4 +44,5 @@ class EncoderJump:
         self._slack = self._least + abs(held_back) + 2.0 * abs(rate) * self._longest_interval
         self._time, self._lead, self._gain = time, lead, gain
         self._interval = interval if self._samples > 1 else 1.0
+        self._slack += 2.0 * abs(self._drift) * self._interval  # the drift may be a glitch's
         return jump if found else 0.0

@@ -24,9 +24,18 @@ class ExpectedMotion:
         self._under_way = [_Moment() for _ in range(round(vehicle.sensors.delay / vehicle.period))]
         self._oldest = 0
         self._period = vehicle.period
+        self._before = _Moment()  # in the last cycle,
+        self._since = 0.0  # which was this long ago
+
+    def angle_at(self, age: float) -> float:
+        """After a stall, a sample can be far nearer to the last cycle than to this one."""
+        if age > 0.5 * self._since:
+            return self._before.angle + self._before.rate * (self._since - age)
+        return self.angle - self.rate * age
 
     def follow(self, command: float, dt: float) -> None:
         servo = self._servo
+        self._before.angle, self._before.rate, self._since = self.angle, self.rate, dt
         if not self._under_way:
             servo.advance(command, dt)
             self.angle, self.rate = servo.angle, servo.rate

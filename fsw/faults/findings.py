@@ -1,6 +1,25 @@
 """What monitors raise, and the limits that they watch."""
 
 from dataclasses import dataclass
+from typing import Final
+
+# What can be found on each kind of device.
+FINDINGS: Final[dict[str, list[str]]] = {
+    "gimbal": [
+        "stuck",
+        "degraded",
+        "runaway",
+        "not_following",
+        "encoder_frozen",
+        "encoder_bias",
+        "silent",
+        "invalid",
+    ],
+    "wheel": ["spin_down", "overspeed", "silent", "invalid"],
+    "imu": ["silent", "invalid", "frozen", "bias", "lost"],
+    "vehicle": ["body_rate", "momentum_saturated", "loss_of_control"],
+    "executive": ["overruns"],
+}
 
 
 @dataclass(frozen=True)
@@ -11,7 +30,7 @@ class Finding:
     encoder_frozen: how far the gimbal has turned unseen.
     """
 
-    device: str  # gimbal, wheel, imu, vehicle or executive
+    device: str
     index: int
     name: str
     evidence: str

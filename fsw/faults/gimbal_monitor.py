@@ -57,7 +57,7 @@ class GimbalMonitor:
     def check(self, reading: UnitReading, now: float) -> Finding | None:
         """Call it for each fresh sample."""
         time, angle, rate = reading.stamp, reading.angle, self._expected.rate
-        expected = self._expected.angle - rate * (now - time)
+        expected = self._expected.angle_at(now - time)
         jump = self._jump.size(time, angle - expected, rate, self._standstill.missed)
         if jump != 0.0:
             self._quick.restart()

@@ -44,7 +44,7 @@ class FaultManager:
         self._imu_impaired = False
         self._take_stock()
 
-    def update(self, readings: Readings, reference: Reference) -> None:
+    def monitor(self, readings: Readings, reference: Reference) -> None:
         monitors = self._monitors
         if monitors is None:
             return
@@ -158,7 +158,7 @@ class FaultManager:
 def _respond_to_gimbal(unit: Unit, finding: Finding) -> str:
     name, servo = finding.name, unit.servo
     if name == "not_following":
-        return "watching whether it is weak or runs away"
+        return "still in use, until the kind of fault shows"
     if name == "encoder_bias":
         unit.encoder_offset += finding.value
         return "jump taken out of its readings"

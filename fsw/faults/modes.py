@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from fsw.events import Event
+
 STANDBY: Final = "standby"  # gimbals at rest: before the first good readings, and when stopping
 ACTIVE: Final = "active"
 DEGRADED: Final = "degraded"  # still pointing, with something lost
@@ -11,10 +13,11 @@ MODES: Final = (STANDBY, ACTIVE, DEGRADED, SAFE)  # a log stores the position in
 
 
 class ModeMachine:
-    def __init__(self) -> None:
+    def __init__(self, events: list[Event]) -> None:
         self.mode = STANDBY
         self.stopping = False
         self.safe_reason = ""  # latched until `resume`
+        self._events = events
 
     def go_safe(self, reason: str) -> None:
         self.safe_reason = self.safe_reason or reason
@@ -22,11 +25,14 @@ class ModeMachine:
     def resume(self) -> None:
         self.safe_reason = ""
 
-    def decide(self, ready: bool, impaired: bool) -> str:
+    def decide(self, ready: bool, impaired: bool, time: float) -> str:
+        before, reason = self.mode, ""
         if self.stopping or not ready:
             self.mode = STANDBY
         elif self.safe_reason:
-            self.mode = SAFE
+            self.mode, reason = SAFE, self.safe_reason
         else:
             self.mode = DEGRADED if impaired else ACTIVE
+        if self.mode is not before:
+            self._events.append(Event(time, "mode", self.mode, "", reason))
         return self.mode

@@ -7,13 +7,13 @@ from fsw.cluster import Unit
 from fsw.faults.findings import Finding, Thresholds
 from fsw.faults.momentum_balance import MomentumBalance
 from fsw.specification import Vehicle
-from fsw.vector import ZERO, Vec3, add_scaled, dot, norm, sub
+from fsw.vector import ZERO, Vec3, add_scaled, dot, sub
 
 SHORTEST: Final = 0.08  # s
 LEAST_SAMPLES: Final = 2
 GYRO_MARGIN: Final = 8.0  # sigmas of the body's momentum that the unseen travel should amount to
-BRISK: Final = 0.05  # of the rate limit; a gimbal that was this fast does not wait for the gyro
-LONGEST_DOUBT: Final = 1.0  # s that a slower one does
+BRISK: Final = 0.05  # of the rate limit; a gimbal this fast is named before the gyro can tell
+LONGEST_DOUBT: Final = 1.0  # s to wait for the gyro
 
 
 class Standstill:
@@ -38,8 +38,7 @@ class Standstill:
         self._enough = 3.0 * step + 0.25 * SHORTEST * self._dead_band
         # A runaway on its way through zero dwells within the band for 4 sqrt(step / acceleration).
         self._shortest = max(SHORTEST, 4.5 * math.sqrt(step / cluster.max_accel)) - 1e-9
-        heaviest = max(norm(row) for row in vehicle.inertia)
-        self._plain_to_gyro = GYRO_MARGIN * heaviest * sensors.gyro_noise / cluster.momentum
+        self._plain_to_gyro = GYRO_MARGIN * balance.noise / cluster.momentum
         self._lowest, self._highest = -math.inf, math.inf
         self._since = 0.0
         self._time = 0.0
@@ -47,6 +46,7 @@ class Standstill:
         self._overdue = 0.0  # of the missed travel, what was asked beyond the dead band
         self._farthest = 0.0
         self._brisk = False
+        self._named = False
         self._expected_before = 0.0
         self._momentum_before: Vec3 = ZERO
         self._torque_before: Vec3 = ZERO
@@ -65,8 +65,11 @@ class Standstill:
         if waited < self._shortest or self._samples < LEAST_SAMPLES:
             return None
         if self._farthest > self._enough:
-            if self._brisk or abs(self.missed) > self._plain_to_gyro or waited > LONGEST_DOUBT:
+            if abs(self.missed) > self._plain_to_gyro or waited > LONGEST_DOUBT:
                 return self._explain()
+            if self._brisk and not self._named:
+                self._named = True
+                return Finding("gimbal", self._unit.index, "not_following", self._evidence())
         elif abs(rate) < self._dead_band and waited > LONGEST_DOUBT:
             self._start(time, angle, expected)
         return None
@@ -74,9 +77,10 @@ class Standstill:
     def _start(self, time: float, angle: float, expected: float) -> None:
         self._lowest, self._highest = angle, angle
         self._since, self._time, self._samples = time, time, 0
-        self.missed, self._overdue, self._farthest, self._brisk = 0.0, 0.0, 0.0, False
+        self.missed, self._overdue, self._farthest = 0.0, 0.0, 0.0
+        self._brisk, self._named = False, False
         self._expected_before = expected
-        self._momentum_before, self._torque_before = self._balance.momentum, self._balance.torque
+        self._momentum_before, self._torque_before = self._balance.smoothed, self._balance.torque
         self._felt, self._weight = 0.0, 0.0
 
     def _add(self, time: float, expected: float, rate: float) -> None:
@@ -93,9 +97,11 @@ class Standstill:
         self._felt += missed * dot(sub(foreseen, self._balance.momentum), column)
         self._weight += missed * missed * self._wheel_momentum * dot(column, column)
 
+    def _evidence(self) -> str:
+        return f"the encoder has stood still for {self._time - self._since:.2f} s of motion"
+
     def _explain(self) -> Finding:
-        index = self._unit.index
-        evidence = f"the encoder has stood still for {self._time - self._since:.2f} s of motion"
+        index, evidence = self._unit.index, self._evidence()
         if self._felt > 0.5 * self._weight:
             evidence += ", and the body feels the gimbal turn"
             return Finding("gimbal", index, "encoder_frozen", evidence, self.missed)

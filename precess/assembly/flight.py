@@ -1,10 +1,12 @@
 """The flight software of a scenario."""
 
+from fsw.aim import Aim
 from fsw.control.predictive import Predictive
 from fsw.estimator import Estimator
 from fsw.faults.findings import Thresholds
 from fsw.faults.monitors import Monitors
-from fsw.flight import Flight, GainSchedule, Laws
+from fsw.flight import Flight
+from fsw.gain_schedule import GainSchedule, Laws
 from fsw.guidance.agile import AgileGuidance
 from fsw.guidance.reference import Guidance
 from fsw.guidance.smooth import SmoothGuidance
@@ -32,13 +34,13 @@ def build_flight(scenario: Scenario, own: UserLaws | None = None) -> Flight:
     estimator = Estimator(vehicle)
     together = scenario.cluster is None or scenario.cluster.limiter == "together"
     planned = scenario.guidance.kind == "optimal"
+    follower = PlanFollower(vehicle, plan_response(vehicle)) if planned else None
     return Flight(
         estimator,
         _monitors(scenario, vehicle, estimator),
-        _guidance(scenario, vehicle),
+        Aim(_guidance(scenario, vehicle), follower),
         _schedule(scenario, vehicle, own or UserLaws()),
         Limiter(vehicle, together),
-        PlanFollower(vehicle, plan_response(vehicle)) if planned else None,
     )
 
 

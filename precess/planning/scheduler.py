@@ -149,7 +149,7 @@ class Scheduler:
         due, target = self._coming[-1]
         if due < now + 0.5 * self._lead:  # too late for that: it is planned when it comes
             self._coming.pop()
-        elif due <= now + self._lead and not self._flight.follows_a_plan():
+        elif due <= now + self._lead and not self._flight.aim.has_plan():
             self._coming.pop()
             self._note(target, due)
 

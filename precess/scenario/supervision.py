@@ -1,11 +1,15 @@
 """The sections on how a run is watched, paced and judged."""
 
-from typing import Annotated, Any, Literal
+import re
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from fsw.faults.findings import FINDINGS
 from precess.inputs.settings import Settings
 from precess.scenario.quantities import NotNegative, Positive
+
+Word = Annotated[str, AfterValidator(lambda written: written.strip().lower())]
 
 
 class FaultManager(Settings):
@@ -27,14 +31,28 @@ class Realtime(Settings):
 
 
 class ExpectedDetection(Settings):
-    unit: Annotated[str, AfterValidator(str.lower)]
-    finding: Annotated[str, AfterValidator(str.lower)] | None = None
+    unit: Word
+    finding: Word | None = None
     by_s: NotNegative | None = Field(None, description="The latest time for it")
 
     @model_validator(mode="before")
     @classmethod
     def _accept_the_bare_name(cls, data: Any) -> Any:
         return {"unit": data} if isinstance(data, str) else data
+
+    @model_validator(mode="after")
+    def _can_be_raised(self) -> Self:
+        if not re.fullmatch(r"(gimbal|wheel)[1-8]|imu|vehicle|executive", self.unit):
+            raise ValueError(
+                f"nothing is detected on {self.unit[:30]!r}; write gimbal1 to gimbal8, "
+                "wheel1 to wheel8, imu, vehicle or executive"
+            )
+        findings = FINDINGS[self.unit.rstrip("12345678")]
+        if self.finding not in (None, *findings):
+            raise ValueError(
+                f"{self.unit} has no finding {self.finding}; choose {', '.join(findings)}"
+            )
+        return self
 
 
 class Expect(Settings):
