@@ -8,11 +8,12 @@ from fsw.guidance.reference import Guidance, Reference
 from fsw.quaternion import between, to_body, to_rotation_vector
 from fsw.state import State
 from fsw.tuning import Tuning
-from fsw.vector import Vec3, cross, norm, scale, sub, transform
+from fsw.vector import Vec3, cross, dot, norm, scale, sub, transform
 
 BRAKING_SHARE: Final = 0.8  # of the torque
 SWING_SHARE: Final = 0.3  # of the torque, for turning stored momentum round with the body
 ENVELOPE_SHARE: Final = 0.97  # on the envelope itself the gimbals are singular
+CREEP: Final = 0.3  # of the gap to the body-rate limit; asking for all of it would overshoot
 ON_TARGET: Final = 1e-5  # rad; nearer than this the error has no axis worth following
 
 
@@ -56,9 +57,11 @@ class AgileGuidance(Guidance):
         change = -braking
         if rate == cruise:  # the gimbals must be on their way before the braking curve begins
             change = (self._rate(angle - rate * preview, braking, cruise) - rate) / preview
+        along = max(dot(state.rate, axis), 0.0)
+        share = min(1.0, (along + CREEP * (self._max_rate - along)) / rate)
         reference.attitude = state.attitude
-        reference.rate = scale(axis, rate)
-        reference.acceleration = scale(axis, change)
+        reference.rate = scale(axis, share * rate)
+        reference.acceleration = scale(axis, share * change)
 
     def _cruise(self, state: State, axis: Vec3, load: Vec3) -> float:
         cluster = state.cluster

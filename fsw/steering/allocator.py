@@ -11,9 +11,9 @@ from fsw.steering.homing import Homing
 from fsw.steering.law import SteeringLaw, weighted_gram
 from fsw.steering.null_motion import determinant_slope
 from fsw.tuning import Tuning
-from fsw.vector import ZERO, Vec3, adjugate, clip, determinant, dot, norm
+from fsw.vector import ZERO, Mat3, Vec3, adjugate, clip, determinant, dot, norm
 
-LEAST_DAMPING: Final = 1e-3
+SINGULAR_DAMPING: Final = 1e-3  # it fades with det(A A^T), or the drift would leak torque
 DRIFT_GAIN: Final = 0.2  # of the drift away from singularities, over the stiffness
 DRIFT_SHARE: Final = 0.2  # of the rate limit, at most
 PUSH_GAIN: Final = 0.5  # on a wheel that points against the unmet torque
@@ -40,15 +40,18 @@ class Allocator(SteeringLaw):
 
     def steer(self, cluster: Cluster, wanted: Vec3, time: float) -> None:
         shares = self._shares
+        gram = weighted_gram(cluster)
+        det = abs(determinant(gram))
         self._pose(cluster)
         if self._roaming:
-            self._prefer(cluster)
+            self._prefer(cluster, adjugate(gram), det)
             self._homing.apply(cluster, shares, wanted, self._unmet, time)
             if cluster.arriving:
                 self._flip.cancel(time)
             else:
                 self._flip.apply(cluster, shares, self._unmet, time)
-        self._unmet = allocate(shares, wanted, LEAST_DAMPING + norm(self._unmet) / self._stiffness)
+        damping = SINGULAR_DAMPING / (1.0 + 100.0 * det) + norm(self._unmet) / self._stiffness
+        self._unmet = allocate(shares, wanted, damping)
         for unit in cluster.units:
             unit.wanted_rate = shares[unit.index].rate
 
@@ -61,11 +64,9 @@ class Allocator(SteeringLaw):
             share.low = -allowed_rate(cluster, unit, -1.0) * unit.weight
             share.high = allowed_rate(cluster, unit, 1.0) * unit.weight
 
-    def _prefer(self, cluster: Cluster) -> None:
+    def _prefer(self, cluster: Cluster, gram_adjugate: Mat3, det: float) -> None:
         """Up the gradient of log det(A A^T), and round for a wheel that points the wrong way."""
-        gram = weighted_gram(cluster)
-        gram_adjugate = adjugate(gram)
-        gain = DRIFT_GAIN * self._stiffness / (abs(determinant(gram)) + 0.1)
+        gain = DRIFT_GAIN * self._stiffness / (det + 0.1)
         cap = DRIFT_SHARE * cluster.max_rate
         for unit in cluster.units:
             share = self._shares[unit.index]

@@ -62,4 +62,10 @@ def test_stored_momentum_slows_the_way_that_adds_to_it():
 
 
 def test_guidance_keeps_the_body_rate_limit():
-    assert roll({"spacecraft.max_rate_deg_s": 2}).peak_rate_deg_s < 2 < roll({}).peak_rate_deg_s
+    limited = roll({"spacecraft.max_rate_deg_s": 2})
+    assert limited.passed
+    assert limited.peak_rate_deg_s < 2 < roll({}).peak_rate_deg_s
+
+
+def test_a_short_slew_under_a_low_body_rate_limit_is_flown():
+    assert roll({"spacecraft.max_rate_deg_s": 0.5, "timeline.0.slew.euler_deg": [1, 0, 0]}).passed
