@@ -73,6 +73,7 @@ class PlanFollower:
             return False
         if not track.advance(self._pace * state.dt if self._begun else 0.0):
             self.drop()
+            state.cluster.arriving = True  # at rest already: the steering need seek no other place
             return False
         track.place(reference)
         self._compare(state, reference, track)
@@ -82,7 +83,7 @@ class PlanFollower:
             message = f"{trouble}; agile guidance takes over"
             events.append(Event(state.time, "warning", "plan_dropped", "", message))
             return False
-        self._begun = True
+        self._begun, state.cluster.arriving = True, False
         self._pace = clip(
             1.0 + self._feedback(track, len(self._gimbals)), SLOWEST_PACE, FASTEST_PACE
         )

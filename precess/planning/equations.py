@@ -31,6 +31,7 @@ class Equations:
             "lag": (1, 1),
             "size": (1, 1),  # of the turn; the attitude variables are in this unit
         }
+        self.units = units
         self.given = {name: casadi.SX.sym(name, *shape) for name, shape in shapes.items()}
         self.parameters = casadi.veccat(*self.given.values())
         self.edges = [0, 3, 3 + units, 3 + 2 * units, 3 + 3 * units]
@@ -50,8 +51,8 @@ class Equations:
         spread = (1.0 - casadi.sumsqr(p)) * w + 2.0 * (casadi.cross(p, w) + casadi.dot(p, w) * p)
         return 0.25 * spread / size
 
-    def advanced(self, knot: Any, next_commands: Any, span: Any) -> Any:
-        """Attitude, angles and rates at the end of the interval."""
+    def advanced(self, knot: Any, next_commands: Any, span: Any) -> tuple[Any, Any]:
+        """Attitude, angles and rates at the end of the interval, and the body rate midway."""
         p, angles, rates, commands = casadi.vertsplit(knot, self.edges)
         shares, lag = self.given["shares"], self.given["lag"]
         slope = shares * (next_commands - commands) / span
@@ -67,7 +68,8 @@ class Equations:
         k2 = self.turning(p + 0.5 * span * k1, midway)
         k3 = self.turning(p + 0.5 * span * k2, midway)
         k4 = self.turning(p + span * k3, last)
-        return casadi.vertcat(p + span * (k1 + 2.0 * (k2 + k3) + k4) / 6.0, last, last_rates)
+        reached = casadi.vertcat(p + span * (k1 + 2.0 * (k2 + k3) + k4) / 6.0, last, last_rates)
+        return reached, self.body_rate(p + 0.5 * span * k2, midway)
 
     def determinant(self, angles: Any) -> Any:
         given = self.given

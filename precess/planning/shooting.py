@@ -1,83 +1,22 @@
 """The least time, by multiple shooting over the gimbal commands, solved with IPOPT."""
 
 import math
-from functools import cache
-from typing import Any
 
 import numpy as np
 
 from fsw import quaternion
+from fsw.specification import Vehicle
 from fsw.tuning import knob
-from precess.planning.equations import Equations, casadi
+from precess.assembly.flight import CRUISE_SHARE
 from precess.planning.guesses import INTERVALS
 from precess.planning.problem import Array, Problem, Trajectory
+from precess.planning.program import solver
 
-BODY_RATE_SHARE = 0.9  # of the rate at which the vehicle goes safe
 STOP_CLEARANCE = 0.05  # rad, from the end stops
 LONGEST_SWING = 1.0  # rad in one interval; more would outrun the integration
-SMOOTHING = 2e-3  # the price of busy commands, which makes the optimum unique
-SINGULAR_END = 0.01  # the price of ending near a singularity, where pointing is hard
-
-_OPTIONS = {
-    "print_time": False,
-    "show_eval_warnings": False,
-    "calc_lam_p": False,
-    "ipopt": {
-        "print_level": 0,
-        "sb": "yes",
-        "max_iter": 150,
-        "tol": 1e-4,
-        "constr_viol_tol": 1e-6,
-        "mu_init": 1e-2,
-    },
-}
 
 
-@cache
-def solver(units: int, limited: bool) -> Any:
-    """One serves every slew of so many units. `limited` adds the travel and body-rate limits."""
-    model = Equations(units)
-    knot, following = (casadi.SX.sym(name, model.edges[-1]) for name in ("knot", "following"))
-    span, limits = casadi.SX.sym("span"), casadi.SX.sym("limits", 4)
-    ramp, slowness, coast, braking = casadi.vertsplit(limits)
-    p, angles, rates, commands = casadi.vertsplit(following, model.edges)
-    slopes = ramp * (commands - knot[-units:]) / span
-    rows = [model.advanced(knot, commands, span) - following[:-units], slopes]
-    if limited:
-        rows += [casadi.sumsqr(slowness * model.body_rate(p, angles))]
-        rows += [angles + coast * rates + braking * commands]
-    fuss = casadi.sumsqr(commands - knot[-units:]) + span * casadi.sumsqr(commands)
-    inputs = [knot, following, span, model.parameters, limits]
-    interval = casadi.Function("interval", inputs, [casadi.vertcat(*rows), fuss], {"cse": True})
-    ending = casadi.Function(
-        "ending",
-        [following, model.parameters],
-        [model.lacking(p, angles), 1.0 / (model.determinant(angles) + 0.02)],
-    )
-
-    knots, stretch = casadi.MX.sym("knots", knot.numel(), INTERVALS + 1), casadi.MX.sym("stretch")
-    spans = casadi.MX.sym("spans", 1, INTERVALS)
-    given, bounds = casadi.MX.sym("given", model.parameters.numel()), casadi.MX.sym("bounds", 4)
-    scale = casadi.MX.sym("scale")
-    along, fuss = interval.map(INTERVALS)(
-        knots[:, :-1], knots[:, 1:], stretch * spans, given, bounds
-    )
-    at_rest, singular = ending(knots[:, -1], given)
-    cost = (
-        stretch * casadi.sum2(spans)
-        + knob("smooth", SMOOTHING) * casadi.sum2(fuss)
-        + SINGULAR_END * singular
-    )
-    program = {
-        "x": casadi.veccat(knots, stretch),
-        "p": casadi.veccat(spans, given, bounds, scale),
-        "f": scale * cost,
-        "g": casadi.veccat(along, at_rest),
-    }
-    return casadi.nlpsol("slew", "ipopt", program, _OPTIONS)
-
-
-def is_limited(vehicle: Any) -> bool:
+def is_limited(vehicle: Vehicle) -> bool:
     ends = [
         end for unit in vehicle.cluster.units for end in (unit.lowest_angle, unit.highest_angle)
     ]
@@ -157,13 +96,13 @@ def _knot_bounds(problem: Problem, times: Array, first: Array) -> tuple[Array, A
 def _path_limits(problem: Problem) -> tuple[list[float], Array, Array]:
     """The parameters of one interval's constraints, and their lower and upper bounds."""
     vehicle, units, pace = problem.vehicle, len(problem.shares), problem.vehicle.cluster.max_rate
-    fastest = max(BODY_RATE_SHARE * vehicle.max_body_rate, math.hypot(*problem.start.rate))
+    fastest = max(CRUISE_SHARE * vehicle.max_body_rate, math.hypot(*problem.start.rate))
     ramp = pace * pace / problem.max_slope
     limits = [ramp, pace / fastest, pace * _coast(problem), pace * _braking(problem)]
     lowest = np.append(np.zeros(3 + 2 * units), -np.ones(units))
     highest = np.abs(lowest)
     if is_limited(vehicle):
         low_ends, high_ends = _travel(problem)
-        lowest = np.concatenate([lowest, [-np.inf], low_ends])
-        highest = np.concatenate([highest, [1.0], high_ends])
+        lowest = np.concatenate([lowest, [-np.inf, -np.inf], low_ends])
+        highest = np.concatenate([highest, [1.0, 1.0], high_ends])
     return limits, lowest, highest
