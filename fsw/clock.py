@@ -14,7 +14,7 @@ class Clock(Protocol):
         """Seconds that this cycle woke late, and seconds that the one before worked."""
 
 
-class SimulatedClock:
+class SimulatedClock(Clock):
     """Never waits and never skips."""
 
     def __init__(self) -> None:

@@ -4,6 +4,7 @@ import math
 import time
 from typing import Final, Protocol
 
+from fsw.clock import Clock
 from fsw.histogram import Histogram
 
 # Linux stalls a real-time task that takes over 95 % of its core, for 50 ms at a time. So even a
@@ -26,7 +27,7 @@ class MonotonicTime:
         time.sleep(seconds)
 
 
-class RealTimeClock:
+class RealTimeClock(Clock):
     """Missed slots are skipped, never made up, and no two cycles start within half a period."""
 
     def __init__(self, rate_hz: float, busy: bool, source: TimeSource | None = None) -> None:

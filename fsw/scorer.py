@@ -3,6 +3,7 @@
 import math
 
 from fsw import quaternion
+from fsw.executive import Observer
 from fsw.flight import Flight
 from fsw.ports import Readings
 from fsw.quaternion import Quat
@@ -18,7 +19,7 @@ def _angle(half_sine: float) -> float:
     return 2.0 * math.asin(half_sine if half_sine < 1.0 else 1.0)
 
 
-class Scorer:
+class Scorer(Observer):
     """`observed` is the plant's truth, or else the readings. Nothing feeds back into flight."""
 
     def __init__(

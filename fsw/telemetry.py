@@ -1,17 +1,18 @@
 """The record of one cycle: its columns, all float64, and their values."""
 
 import math
-import struct
 from collections.abc import Callable
 from typing import Final
 
 from fsw import quaternion
-from fsw.executive import Executive
+from fsw.executive import Executive, Observer
 from fsw.faults.modes import MODES
 from fsw.flight import Flight
 from fsw.ports import Demands, Readings
 from fsw.quaternion import Quat
 from fsw.vector import Vec3, sub
+
+_DEGREES: Final = 180.0 / math.pi
 
 IMU_COLUMNS: Final = [
     *(f"imu_q{part}" for part in "wxyz"),
@@ -79,8 +80,7 @@ def output_values(demands: Demands) -> list[float]:
     for demand in demands.units:
         values.append(demand.rate)
         values.append(1.0 if demand.powered else 0.0)
-    _put(values, demands.torque)
-    return values
+    return [*values, *demands.torque]
 
 
 def restore_readings(readings: Readings, time: float, values: list[float]) -> None:
@@ -98,74 +98,102 @@ def restore_readings(readings: Readings, time: float, values: list[float]) -> No
         at += len(UNIT_INPUT_COLUMNS)
 
 
-class Recorder:
-    """Packs each cycle for its sinks. `observed` is the plant's truth, or else the readings."""
+class _Row:
+    """Fills one buffer in place. In real time each cycle starts with cold caches, and there a
+    list and `struct.pack` cost four times as much."""
+
+    def __init__(self, length: int) -> None:
+        self.packed = bytearray(8 * length)
+        self._numbers = memoryview(self.packed).cast("d")
+        self._next = 0
+
+    def restart(self) -> None:
+        self._next = 0
+
+    def number(self, value: float) -> None:
+        self._numbers[self._next] = value
+        self._next += 1
+
+    def flag(self, value: bool) -> None:
+        self.number(1.0 if value else 0.0)
+
+    def vector(self, value: Vec3) -> None:
+        self.number(value[0])
+        self.number(value[1])
+        self.number(value[2])
+
+    def motion(self, attitude: Quat, rate: Vec3) -> None:
+        self.number(attitude[0])
+        self.vector(quaternion.vector_part(attitude))
+        self.vector(rate)
+
+
+class Recorder(Observer):
+    """Packs each cycle for its sinks, which copy what they keep.
+
+    `observed` is the plant's truth, or else the readings.
+    """
 
     def __init__(
         self, executive: Executive, observed: Readings, disturbance: Callable[[], Vec3]
     ) -> None:
-        self.sinks: list[Callable[[float, bytes], object]] = []
+        self.sinks: list[Callable[[float, bytearray], object]] = []
         self._executive = executive
         self._observed = observed
         self._disturbance = disturbance
-        self._pack = struct.Struct(f"<{len(columns(len(observed.units)))}d").pack
+        self._row = _Row(len(columns(len(observed.units))))
 
     def observe(self) -> None:
-        executive = self._executive
-        values = [executive.readings.time]
-        _put_state(values, self._observed, executive.flight)
-        self._put_workings(values, executive.flight)
+        executive, row = self._executive, self._row
+        row.restart()
+        row.number(executive.readings.time)
+        _put_state(row, self._observed, executive.flight)
+        _put_workings(row, executive.flight, self._disturbance())
         late, work = executive.clock.timing()
-        values.append(late * 1e6)
-        values.append(work * 1e6)
-        _put_inputs(values, executive.readings)
-        record = self._pack(*values)
+        row.number(late * 1e6)
+        row.number(work * 1e6)
+        _put_inputs(row, executive.readings)
         for sink in self.sinks:
-            sink(executive.readings.time, record)
-
-    def _put_workings(self, values: list[float], flight: Flight) -> None:
-        state = flight.state
-        values.append(state.cluster.singularity_measure())
-        _put(values, state.cluster.momentum)
-        _put(values, flight.torque)
-        _put(values, sub(flight.torque, state.commanded_torque()))
-        _put(values, state.delivered_torque())
-        _put(values, self._disturbance())
-        _put(values, flight.laws.control.disturbance())
-        _put(values, flight.estimator.gyro_bias)
-        for unit in state.cluster.units:
-            values.append(1.0 if flight.demands.units[unit.index].powered else 0.0)
-            values.append(unit.effectiveness if unit.working else 0.0)
-        _put(values, flight.demands.torque)
+            sink(executive.readings.time, row.packed)
 
 
-def _put(values: list[float], vector: Vec3) -> None:
-    values.append(vector[0])
-    values.append(vector[1])
-    values.append(vector[2])
-
-
-def _put_motion(values: list[float], attitude: Quat, rate: Vec3) -> None:
-    values.append(attitude[0])
-    _put(values, quaternion.vector_part(attitude))
-    _put(values, rate)
-
-
-def _put_state(values: list[float], observed: Readings, flight: Flight) -> None:
-    _put_motion(values, observed.attitude, observed.body_rate)
+def _put_state(row: _Row, observed: Readings, flight: Flight) -> None:
+    row.motion(observed.attitude, observed.body_rate)
     for index, unit in enumerate(observed.units):
-        _put(values, (unit.angle, unit.rate, flight.demands.units[index].rate))
-    values.append(float(MODES.index(flight.modes.mode)))
-    for aim in (flight.reference.target, flight.reference.attitude):
-        values.append(math.degrees(quaternion.angle(quaternion.between(aim, observed.attitude))))
+        row.vector((unit.angle, unit.rate, flight.demands.units[index].rate))
+    row.number(float(MODES.index(flight.modes.mode)))
+    row.number(_error_deg(flight.reference.target, observed.attitude))
+    row.number(_error_deg(flight.reference.attitude, observed.attitude))
 
 
-def _put_inputs(values: list[float], readings: Readings) -> None:
-    values.append(float(readings.skipped))
-    _put_motion(values, readings.attitude, readings.body_rate)
-    values.append(readings.imu_stamp)
-    values.append(1.0 if readings.imu_valid else 0.0)
+def _error_deg(aim: Quat, attitude: Quat) -> float:
+    return _DEGREES * quaternion.angle(quaternion.between(aim, attitude))
+
+
+def _put_workings(row: _Row, flight: Flight, disturbance: Vec3) -> None:
+    state = flight.state
+    row.number(state.cluster.singularity_measure())
+    row.vector(state.cluster.momentum)
+    row.vector(flight.torque)
+    row.vector(sub(flight.torque, state.commanded_torque()))
+    row.vector(state.delivered_torque())
+    row.vector(disturbance)
+    row.vector(flight.laws.control.disturbance())
+    row.vector(flight.estimator.gyro_bias)
+    for unit in state.cluster.units:
+        row.flag(flight.demands.units[unit.index].powered)
+        row.number(unit.effectiveness if unit.working else 0.0)
+    row.vector(flight.demands.torque)
+
+
+def _put_inputs(row: _Row, readings: Readings) -> None:
+    row.number(float(readings.skipped))
+    row.motion(readings.attitude, readings.body_rate)
+    row.number(readings.imu_stamp)
+    row.flag(readings.imu_valid)
     for unit in readings.units:
-        _put(values, (unit.angle, unit.rate, unit.stamp))
-        values.append(1.0 if unit.valid else 0.0)
-        _put(values, (unit.wheel_momentum, unit.wheel_stamp, 1.0 if unit.wheel_valid else 0.0))
+        row.vector((unit.angle, unit.rate, unit.stamp))
+        row.flag(unit.valid)
+        row.number(unit.wheel_momentum)
+        row.number(unit.wheel_stamp)
+        row.flag(unit.wheel_valid)

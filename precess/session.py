@@ -105,6 +105,9 @@ class Session:
     def start(self) -> None:
         for warning in self.scenario.warnings():
             self.happened(Event(0.0, "warning", "scenario", "", warning))
+        if self._clock is not None:  # pydantic takes 5 ms over the first of each class
+            for order in (_stop_order(), *self.scenario.timeline[:1]):
+                order.wording()
         if self._plans is not None:
             self._plans.start()
         try:
@@ -197,7 +200,7 @@ class Session:
     def _ramp_down(self) -> None:
         """Bring the commands to zero within the acceleration limit, on the record."""
         if not self.flight.modes.stopping:
-            self.executive.submit(Request(Stop(), Order.model_validate({"stop": {}})))
+            self.executive.submit(Request(Stop(), _stop_order()))
         try:
             for _ in range(round(LONGEST_WIND_DOWN * self.scenario.rate_hz)):
                 self.executive.cycle()
@@ -234,3 +237,7 @@ class Session:
             columns=self._columns,
             _records=self._records,
         )
+
+
+def _stop_order() -> Order:
+    return Order.model_validate({"stop": {}})

@@ -49,7 +49,7 @@ def message_definitions(columns: Sequence[str]) -> dict[int, tuple[str, str]]:
     }
 
 
-def message_record(channel: int, cycle: int, time: float, values: bytes) -> bytes:
+def message_record(channel: int, cycle: int, time: float, values: bytes | bytearray) -> bytes:
     """A whole MCAP message record. Its sequence number is the cycle, so a gap shows as a jump."""
     stamp = round(time * 1e9) if time > 0 else 0
     length = _HEAD_REST + len(values)

@@ -43,7 +43,7 @@ class LogWriter:
         self._cycles = 0
         self._loss: Loss | None = None
 
-    def record(self, time: float, packed: bytes) -> None:
+    def record(self, time: float, packed: bytes | bytearray) -> None:
         """One cycle: a little-endian float64 for each column."""
         self._recorder.add(layout.message_record(layout.CYCLES, self._cycles, time, packed))
         self._cycles += 1
