@@ -6,12 +6,14 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from precess.campaign.influence import influences
 from precess.campaign.outputs import check_in_words, rate_in_words
 from precess.campaign.tally import PERCENTILES, JudgedCase, Tally, is_number
 from precess.report.page import Page, label
 
 MOST_POINTS = 2000  # the first cases are a fair sample; the worst are added to them
 MOST_WORST_POINTS = 200
+MOST_INPUTS = 9
 _COLOURS = {"passed": "#0072b2", "excused": "#e69f00", "failed": "#d55e00"}
 _SYMBOLS = {"passed": "circle", "excused": "diamond", "failed": "x"}
 
@@ -66,17 +68,11 @@ def _add_figures(page: Page, tally: Tally, measure: str) -> None:
     page.heading(f"What {measure} depends on")
     page.figure(figure, "Distribution", f"of the first {len(values)} cases", half=True)
     worst = tally.worst(MOST_WORST_POINTS)
-    sample += [case for case in worst if case.number > MOST_POINTS and not case.error]
-    for name in sample[0].inputs:
-        if len({str(case.inputs[name]) for case in sample}) > 1 and _can_be_an_axis(sample, name):
-            scatter = _scatter(sample, name, measure, ceiling=1.1 * finite[-1])
-            note = "infinite values lie along the top" * any(map(math.isinf, values))
-            page.figure(scatter, name, note, half=True)
-
-
-def _can_be_an_axis(cases: list[JudgedCase], name: str) -> bool:
-    values = [case.inputs[name] for case in cases]
-    return all(map(is_number, values)) or all(isinstance(value, str | bool) for value in values)
+    shown = sample + [case for case in worst if case.number > MOST_POINTS and not case.error]
+    top = "; infinite values lie along the top" * any(map(math.isinf, values))
+    for name, share in influences(sample, measure)[:MOST_INPUTS]:
+        scatter = _scatter(shown, name, measure, ceiling=1.1 * finite[-1])
+        page.figure(scatter, name, f"explains {100 * share:.0f} % of the ranking{top}", half=True)
 
 
 def _scatter(cases: list[JudgedCase], name: str, measure: str, ceiling: float) -> Any:
@@ -86,7 +82,7 @@ def _scatter(cases: list[JudgedCase], name: str, measure: str, ceiling: float) -
         inputs = [case.inputs[name] for case in chosen]
         heights = [case.measures[measure] for case in chosen]
         figure.add_scatter(
-            x=[value if is_number(value) else label(value) for value in inputs],
+            x=[x if x is None or is_number(x) else label(x) for x in inputs],
             y=[ceiling if math.isinf(height) else height for height in heights],
             text=[f"case {case.number}" for case in chosen],
             name=verdict,

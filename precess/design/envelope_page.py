@@ -82,7 +82,7 @@ def _surfaces(survey: Survey) -> Any:
         updatemenus=[{"buttons": buttons, "x": 0, "xanchor": "left"}],
         scene={
             "aspectmode": "data",
-            "camera": {"eye": {"x": 1.9, "y": 1.3, "z": 0.9}},
+            "camera": {"eye": {"x": 1.7, "y": 1.15, "z": 0.7}},
             **{f"{axis}axis_title": f"{axis} (N m s)" for axis in "xyz"},
         },
     )

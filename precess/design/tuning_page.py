@@ -34,7 +34,7 @@ def write_tuning_page(path: Path, findings: Findings, summary: dict[str, Any]) -
             [
                 name,
                 *(f"{design['genes'][name]:g}" for design in summary["designs"].values()),
-                *(f"{figure:.4g}" for figure in figures.values()),
+                *(f"{figure:.5g}" for figure in figures.values()),
             ]
             for name, figures in summary["genes"].items()
         ),

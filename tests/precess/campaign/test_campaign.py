@@ -1,8 +1,10 @@
 import csv
+import gc
 import json
 import math
 import re
-import tracemalloc
+import sys
+from itertools import count
 from xml.etree import ElementTree
 
 import pytest
@@ -16,6 +18,7 @@ from precess.campaign.flight import fly_and_measure
 from precess.campaign.plan import load_campaign
 from precess.campaign.running import run_campaign
 from precess.jobs.job import Venue
+from precess.jobs.progress import Progress
 
 SMALL_ROLLS = {
     "scenario": "roll-60",
@@ -129,19 +132,23 @@ def test_an_edit_to_a_users_law_is_flown_again(campaign, tmp_path):
 
 
 def test_memory_stays_flat_at_ten_times_the_cases(tmp_path, monkeypatch):
-    # The page has a size limit of its own, and its plotting library would hide the rest.
-    monkeypatch.setattr("precess.campaign.running.write_campaign_page", lambda *_: None)
+    def blocks_held(cases):
+        """When the last case has flown, and when it has been judged."""
+        held, flown = [], count(1)
 
-    def peak(cases):
+        def look(*_):
+            gc.collect()
+            held.append(sys.getallocatedblocks())
+
+        monkeypatch.setattr(Progress, "advance", lambda _: next(flown) == cases and look())
+        monkeypatch.setattr("precess.campaign.running.write_campaign_page", look)
         plan = load_campaign_from(tmp_path, cases=cases, vary={"duration_s": 0.02})
-        tracemalloc.start()
         run_campaign(plan, Venue(tmp_path / str(cases), workers=1))
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
+        return held
 
-    peak(2)
-    assert peak(300) - peak(30) < 270 * 500  # a case's measures alone take about 2,000 bytes
+    blocks_held(25)  # fills the caches
+    for few, many in zip(blocks_held(30), blocks_held(300), strict=True):
+        assert many - few < 270 * 5  # a case's measures alone take more than 20 blocks
 
 
 def test_the_page_draws_and_shows_names_as_text(campaign, tmp_path):

@@ -16,10 +16,15 @@ from precess.design.study import load_study
 SITUATIONS = {"healthy": {"weight": 3}, "no 1": {"shut_down": [1]}, "no 2": {"shut_down": [2]}}
 TINY = {
     "scenario": "noumi-table5-1",
-    "set": {"timeline.0.slew.euler_deg": [5, 0, 0], "duration_s": 40, "expect": {}},
+    "set": {
+        "timeline.0.slew.euler_deg": [5, 0, 0],
+        "control.kd_nms": 7000,
+        "duration_s": 40,
+        "expect": {},
+    },
     "genes": {
         "cluster.geometry.skew_deg": {"between": [20, 50]},
-        "control.kp_nm": {"between": [2000, 9000], "log": True, "per_situation": True},
+        "control.kp_nm": {"between": [2500, 6000], "log": True, "per_situation": True},
         "cluster.servo_bandwidth_rad_s": {"between": [3, 9], "per_situation": True},
     },
     "situations": SITUATIONS,
@@ -101,10 +106,10 @@ def test_the_worst_case_prefers_a_design_that_the_nominal_case_does_not(tmp_path
             tmp_path,
             "--json",
             set={**TINY["set"], "cluster.servo_bandwidth_rad_s": 30, "control.kd_nms": 4000},
-            genes={"control.kp_nm": {"between": [800, 3000]}},
+            genes={"control.kp_nm": {"between": [1400, 2000]}},
             situations={"healthy": {}},
             objectives=["settling"],
-            dispersions={"samples": 1, "vary": {"truth.inertia_scale": {"uniform": [1.5, 1.6]}}},
+            dispersions={"samples": 1, "vary": {"truth.inertia_scale": {"uniform": [1.9, 2.0]}}},
             worst_of=worst_of,
         )
         return json.loads(done.stdout)["designs"]["fast"]
