@@ -38,6 +38,7 @@ SHOW_ONLY_IN_MOTION = ("stuck", "degraded", "encoder_frozen")
 TURNING = 0.1  # of the rate limit
 LATEST_INJECTION_S = 30.0
 WATCHED_S = 10.0
+PROMPT_S = 0.15 + 1e-9  # a later detection, or none, counts as late
 
 
 @dataclass(frozen=True)
@@ -96,14 +97,17 @@ def main() -> None:
     parser.add_argument("--vehicle", choices=VEHICLES, action="append", help="left out: all")
     options = parser.parse_args()
     for vehicle in options.vehicle or VEHICLES:
-        print(f"{vehicle:24}{'median s':>9}{'longest s':>10}{'other unit':>11}  found as")
+        print(
+            f"{vehicle:24}{'median s':>9}{'longest s':>10}{'late':>6}{'wrong unit':>12}  found as"
+        )
         for device, fault in FAULTS:
             trials = trials_of(VEHICLES[vehicle], device, fault, options.trials)
             delays = [trial.delay for trial in trials if trial.delay < math.inf] or [math.inf]
             findings = Counter(trial.finding for trial in trials).most_common()
             print(
                 f"  {f'{device} {fault}':22}{statistics.median(delays):9.2f}{max(delays):10.2f}"
-                f"{sum(trial.others_blamed for trial in trials):11}  "
+                f"{sum(trial.delay > PROMPT_S for trial in trials):6}"
+                f"{sum(trial.others_blamed for trial in trials):12}  "
                 + ", ".join(f"{name} {count}" for name, count in findings)
             )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fsw.ports import Readings, UnitReading
 from fsw.quaternion import turned
-from fsw.vector import ZERO, Vec3, add
+from fsw.vector import ZERO, Vec3, add, scale
 from sim.cmg import Cmg
 from sim.noise import Noise
 from sim.plant import Plant
@@ -19,6 +19,7 @@ class SensorModel:
     attitude_noise: float = 0.0
     encoder_step: float = 0.0
     delay_cycles: int = 0
+    period: float = 0.01
 
 
 class Encoder:
@@ -40,8 +41,10 @@ class Sensors:
         self._noise = Noise(model.seed)
         self._under_way = [Readings(len(plant.cmgs)) for _ in range(model.delay_cycles + 1)]
         self._oldest = 0
-        for sample in self._under_way:
+        for place, sample in enumerate(self._under_way):  # the body has turned steadily so far
             self._sample(sample)
+            ago = (len(self._under_way) - place) * model.period
+            sample.attitude = turned(sample.attitude, scale(plant.rate, -ago))
 
     def read(self, readings: Readings) -> None:
         """Bring the plant to the readings' time, and deliver what has arrived by then."""

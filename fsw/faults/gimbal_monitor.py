@@ -18,7 +18,6 @@ FINEST_TICK: Final = 0.01  # s between the quick window's samples, however fast 
 QUICK_SPAN: Final = 0.03  # s
 SLOW_SPAN: Final = 0.12  # s
 SLOW_DEPTH: Final = 4
-LONGEST_DOUBT: Final = 0.09  # s of misses, after which the unit is named even if its fault is not
 
 
 class GimbalMonitor:
@@ -48,7 +47,6 @@ class GimbalMonitor:
         self._slow = ResponseWindow(vehicle, thresholds, slow_tick, SLOW_DEPTH)
         self._wild_enough = quick_depth + 1
         self._wild = 0  # samples in a row that no weakness explains
-        self._doubt_enough = round(LONGEST_DOUBT / tick)
         self._doubted = False
 
     def follow(self, dt: float) -> None:
@@ -79,12 +77,12 @@ class GimbalMonitor:
             self._wild, self._doubted = 0, False
             return None
         self._wild = self._wild + 1 if window.beyond_any_weakness() else 0
-        if not (window.persists() and self._standstill.moving):
+        if not window.persists():
             return None
-        if self._wild >= self._wild_enough:
+        if self._wild >= self._wild_enough and self._standstill.moving:
             return self._found("runaway", _comparison(window), window.rate)
         # Behind a fast servo, a runaway and a sudden weakness both begin by braking flat out.
-        if window.fleeing and window.misses >= self._doubt_enough and not self._doubted:
+        if window.fleeing and not self._doubted:
             self._doubted = True
             return self._found("not_following", _comparison(window), 0.0)
         return None

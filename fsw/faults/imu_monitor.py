@@ -35,7 +35,7 @@ class ImuMonitor:
         self._drifting = Persistence(BIAS_PERSISTENCE, period)
         self._in_order = Persistence(RECOVERY, period)
         noise = sensors.gyro_noise + sensors.attitude_noise  # both leak into the bias estimate
-        self._largest_bias = LEAST_BIAS + 2.0 * sensors.gyro_bias + 2.0 * noise
+        self._largest_bias = LEAST_BIAS + 2.0 * sensors.gyro_bias + 2.0 * noise + _aliasing(vehicle)
         self._recent_rate = 0.0
         self._forgetting = math.exp(-period / RATE_MEMORY)
 
@@ -69,3 +69,10 @@ class ImuMonitor:
             findings.append(Finding("imu", 0, "lost", "the gap is too long to bridge"))
         if self._in_order.trips(not self._unusable.tripped()):
             self._out = False
+
+
+def _aliasing(vehicle: Vehicle) -> float:
+    """The trapezoid rule's error in the mean rate, if all gimbals accelerate flat out."""
+    cluster, lightest = vehicle.cluster, min(norm(row) for row in vehicle.inertia)
+    jerk = sum(cluster.momentum * cluster.max_accel / lightest for _ in cluster.units)
+    return jerk * vehicle.period * vehicle.period / 12.0

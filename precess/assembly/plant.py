@@ -38,6 +38,7 @@ def sensor_model(scenario: Scenario) -> SensorModel:
         attitude_noise=math.radians(sensors.attitude_noise_deg),
         encoder_step=sensors.encoder_step(),
         delay_cycles=delay_cycles(scenario),
+        period=1.0 / scenario.rate_hz,
     )
 
 
