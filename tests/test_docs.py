@@ -1,0 +1,81 @@
+"""Runs each page's examples in order, in an empty folder, and checks what the pages point to.
+
+`<!-- not run: reason -->` before a block skips it, and `<!-- file: NAME -->` writes it to a file.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import precess
+from precess.checking import json_schema
+
+CHECKOUT = Path(__file__).parents[1]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^(?:<!-- (not run|file): ([^\n]*?) -->\n)?```(\w+)\n(.*?)^```$", re.M | re.S)
+RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def steps(page):
+    blocks = BLOCK.findall(read(page))
+    return [b for b in blocks if b[0] == "file" or (not b[0] and b[2] in RUNNERS)]
+
+
+@pytest.mark.parametrize("page", filter(steps, PAGES), ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for mark, name, language, text in steps(page):
+        if mark == "file":
+            (tmp_path / name).write_text(text, encoding="utf-8")
+            continue
+        outcome = subprocess.run(
+            [*RUNNERS[language], text],
+            cwd=tmp_path,
+            env={**os.environ, "PATH": path},
+            capture_output=True,
+            text=True,
+        )
+        assert outcome.returncode == 0, f"{text}\n{outcome.stdout}\n{outcome.stderr}"
+        assert "Traceback" not in outcome.stderr
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", read(page), re.M)
+    return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", read(page)):
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in read(PAGES[0])] == []
+
+
+def test_every_public_name_is_listed():
+    listing = read(CHECKOUT / "docs" / "api.md")
+    assert [name for name in precess.__all__ if f"`{name}" not in listing] == []
+
+
+@pytest.mark.parametrize("kind", ["scenario", "rig", "study", "campaign"])
+def test_every_key_is_documented(kind):
+    schema = json_schema(kind)
+    sections = {**schema.get("$defs", {}), kind: schema}
+    sections.pop("Plan", None)  # only the planner writes one
+    keys = {key for section in sections.values() for key in section.get("properties", ())}
+    words = set(re.findall(r"\w+", "".join(map(read, PAGES))))
+    assert keys - words == set()
