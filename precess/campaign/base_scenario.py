@@ -1,8 +1,11 @@
 """The scenario that a campaign or a study starts from."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from precess.inputs.errors import InputError
+from precess.inputs.loading import validate
 from precess.scenario.files import load
 from precess.scenario.model import Scenario
 
@@ -16,3 +19,8 @@ def base_scenario(given: str | Scenario, named_in: Path) -> Scenario:
         return load(beside if Path(given).suffix or beside.is_file() else given)
     except InputError as error:
         raise InputError(f"{named_in}: the scenario {given}: {error}") from None
+
+
+def changed_by_file(scenario: Scenario, changes: Mapping[str, Any], named_in: Path) -> Scenario:
+    """A law's source or a table among the changes is found from the naming file's folder."""
+    return validate(scenario.resolved(), Scenario, scenario.name, changes, named_in.parent)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from precess.assembly.vehicle import build_vehicle
-from precess.campaign.sampling import Sampler, random_direction
+from precess.campaign.sampling import Sampler, random_direction, unquoted
 from precess.design.envelope import Envelope
 from precess.inputs.errors import InputError
 from precess.inputs.expected import spelled_as
@@ -49,7 +49,8 @@ def draw_case(
     for section, templates, results in (("variables", variables, values), ("vary", vary, changes)):
         for key, template in templates.items():
             try:
-                results[key] = sampler.draw(template, key.lower())
+                written = unquoted(template) if results is values else template
+                results[key] = sampler.draw(written, key.lower())
             except ValueError as error:
                 raise InputError(f"{section}.{key}: {error}") from None
     drawn = (pair for key in vary for pair in _drawn_values(key, vary[key], changes[key]))

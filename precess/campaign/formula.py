@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
-from simpleeval import EvalWithCompoundTypes, InvalidExpression
+from simpleeval import EvalWithCompoundTypes, InvalidExpression, safe_mult
 
 FUNCTIONS = {
     function.__name__: function
@@ -26,6 +26,10 @@ FUNCTIONS = {
     )
 }
 CONSTANTS = {"pi": math.pi, "true": True, "false": False}
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def check_formula(formula: str, names: Collection[str]) -> None:
@@ -54,11 +58,19 @@ def _names_in(node: ast.AST, sections: Collection[str]) -> Iterator[str]:
 
 def evaluate(formula: str, values: Mapping[str, Any]) -> Any:
     evaluator = EvalWithCompoundTypes(functions=dict(FUNCTIONS), names={**CONSTANTS, **values})
+    evaluator.operators[ast.Mult] = _product
     try:
         return evaluator.eval(formula, _parsed(formula))
     except (InvalidExpression, ArithmeticError, LookupError, TypeError, ValueError) as error:
         check_formula(formula, values)
         raise ValueError(f"'{formula}' cannot be worked out: {error}") from None
+
+
+def _product(one: Any, other: Any) -> Any:
+    for factor in (one, other):
+        if isinstance(factor, str):  # Python would make '11' of 2 * '1'
+            raise TypeError(f"{factor!r} is text; write a number without quotes")
+    return safe_mult(one, other)
 
 
 @lru_cache(maxsize=1024)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata
 
-from precess.campaign.tally import JudgedCase, is_number
+from precess.campaign.formula import is_number
+from precess.campaign.tally import JudgedCase
 
 BINS = 5
 

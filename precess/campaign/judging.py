@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from precess.campaign.formula import evaluate
+from precess.campaign.formula import evaluate, is_number
 from precess.campaign.plan import Campaign
-from precess.campaign.tally import JudgedCase, is_number
+from precess.campaign.tally import JudgedCase
 from precess.jobs.journal import Outcome
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from precess.campaign.formula import is_number
 from precess.campaign.influence import influences
 from precess.campaign.outputs import check_in_words, rate_in_words
-from precess.campaign.tally import PERCENTILES, JudgedCase, Tally, is_number
+from precess.campaign.tally import PERCENTILES, JudgedCase, Tally
 from precess.report.page import Page, label
 
 MOST_POINTS = 2000  # the first cases are a fair sample; the worst are added to them

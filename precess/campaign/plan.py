@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from precess.bundled import locate
-from precess.campaign.base_scenario import base_scenario
+from precess.campaign.base_scenario import base_scenario, changed_by_file
 from precess.campaign.drawing import Drawn, draw_case
 from precess.campaign.formula import CONSTANTS, FUNCTIONS, check_formula
 from precess.campaign.measures import MEASURES
@@ -88,9 +89,13 @@ def _check(key: str, formula: str, names: list[str]) -> None:
 
 @dataclass(frozen=True)
 class Campaign:
-    name: str
+    path: Path
     file: CampaignFile
     scenario: Scenario
+
+    @property
+    def name(self) -> str:
+        return self.file.name or self.path.stem
 
     @property
     def checks(self) -> dict[str, Check]:
@@ -112,16 +117,16 @@ class Campaign:
 
     def scenarios(self, drawn: Drawn) -> dict[str, Scenario]:
         """By variant; the one flight of a campaign without variants has the empty name."""
-        case = self.scenario.changed(drawn.changes)
-        variants = self.file.variants
-        return {name: case.changed(changes) for name, changes in variants.items()} or {"": case}
+        case = changed_by_file(self.scenario, drawn.changes, self.path)
+        variants = self.file.variants.items()
+        return {name: changed_by_file(case, own, self.path) for name, own in variants} or {"": case}
 
 
 def load_campaign(source: str | PathLike[str], overrides: Overrides = ()) -> Campaign:
     """From a path or a bundled name. The first cases are drawn, to find mistakes at once."""
     path = locate(source, "configs/campaigns")
     file = load(path, CampaignFile, overrides)
-    campaign = Campaign(file.name or path.stem, file, base_scenario(file.scenario, path))
+    campaign = Campaign(path, file, base_scenario(file.scenario, path))
     for number in range(1, min(file.cases, CASES_TRIED_ON_LOADING) + 1):
         try:
             campaign.scenarios(campaign.draw(number))

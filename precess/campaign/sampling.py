@@ -3,13 +3,14 @@
 import difflib
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from random import Random
 from typing import Any
 
 from fsw.quaternion import from_rotation_vector
 from fsw.vector import Vec3, norm, scale
-from precess.campaign.formula import evaluate
-from precess.inputs.numbers import has_decimal_comma
+from precess.campaign.formula import evaluate, is_number
+from precess.inputs.numbers import has_decimal_comma, may_be_thousands
 
 
 def _uniform(random: Random, low: float, high: float) -> float:
@@ -138,12 +139,22 @@ class Sampler:
         )
 
 
+def unquoted(value: Any) -> Any:
+    """The number, if the value is one written as text."""
+    if isinstance(value, str):
+        text = value.replace(",", ".") if has_decimal_comma(value) else value
+        for kind in (int, float):
+            with suppress(ValueError, OverflowError):
+                if math.isfinite(kind(text)):
+                    return kind(text)
+        if may_be_thousands(value):
+            raise ValueError(f"{value} is ambiguous; write it with a decimal point, or no comma")
+    return value
+
+
 def _number(value: Any) -> float:
-    if isinstance(value, str) and has_decimal_comma(value):
-        value = value.replace(",", ".")
-    try:
-        if not isinstance(value, bool) and math.isfinite(float(value)):
-            return float(value)
-    except (TypeError, ValueError, OverflowError):
-        pass
+    number = unquoted(value)
+    with suppress(OverflowError):
+        if is_number(number) and math.isfinite(number):
+            return float(number)
     raise ValueError(f"{value!r} is not a finite number; a formula begins with =")

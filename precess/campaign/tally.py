@@ -10,6 +10,8 @@ from typing import Any
 
 from scipy.stats import binomtest
 
+from precess.campaign.formula import is_number
+
 PERCENTILES = {"min": 0, "p5": 5, "p50": 50, "p95": 95, "p99": 99, "max": 100}
 WORST_CASES = 20
 
@@ -32,10 +34,6 @@ class JudgedCase:
     @property
     def reason(self) -> str:
         return self.error or ", ".join(self.broken or self.excused)
-
-
-def is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 class Tally:

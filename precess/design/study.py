@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from precess.bundled import locate
-from precess.campaign.base_scenario import base_scenario
+from precess.campaign.base_scenario import base_scenario, changed_by_file
 from precess.campaign.drawing import draw_case
 from precess.inputs.errors import InputError
 from precess.inputs.loading import load
@@ -182,8 +182,8 @@ def load_study(source: str | PathLike[str], overrides: Overrides = ()) -> Study:
     rivals = {name: base_scenario(name, path) for name in file.compare}
     doing = "set"
     try:
-        rivals = {name: rival.changed(file.set) for name, rival in rivals.items()}
-        study = Study(file.name or path.stem, file, base.changed(file.set), rivals)
+        rivals = {name: changed_by_file(rival, file.set, path) for name, rival in rivals.items()}
+        study = Study(file.name or path.stem, file, changed_by_file(base, file.set, path), rivals)
         for share, bound in enumerate(("lower", "upper")):
             doing = f"genes, at their {bound} bounds"
             design = base.changed(study.design(study.values([share] * len(study.slots))))

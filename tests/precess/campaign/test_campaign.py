@@ -122,7 +122,7 @@ def load_campaign_from(folder, **keys):
 
 def test_an_edit_to_a_users_law_is_flown_again(campaign, tmp_path):
     law = tmp_path / "law.py"
-    vary = {"control": {"law": "custom", "source": f"{law}:Law"}, "duration_s": 0.5}
+    vary = {"control": {"law": "custom", "source": "law.py:Law"}, "duration_s": 0.5}
     rates = []
     for torque in ("1", "2.0"):
         law.write_text(f"class Law:\n    def torque(self, given):\n        return {torque}, 0, 0\n")

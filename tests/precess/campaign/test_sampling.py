@@ -34,6 +34,11 @@ def test_whole_numbers_and_choices_reach_every_value():
     assert set(draws({"choice": ["a", None, "= 2 + 1"]}, 50)) == {"a", None, 3}
 
 
+@pytest.mark.parametrize("written", ["0.25", "0,25", "2.5e-1"])
+def test_a_number_written_as_text_is_a_number_in_formulas(written):
+    assert draw_case(ROLL, {"x": written, "y": "= 2 * x"}, {}, "1/1").inputs["y"] == 0.5
+
+
 def test_rotations_have_any_axis_and_a_uniform_angle():
     quaternions = np.array(draws({"rotation_deg": [10, 180]}))
     angles = np.degrees(2 * np.arccos(quaternions[:, 0]))
@@ -147,6 +152,8 @@ def test_every_dispersed_key_changes_the_trajectory(key):
         ({"choice": []}, "needs a list"),
         ({"scale": [1, 2]}, "no value here to change"),
         ({"singular": -1}, "allow more"),
+        ("1,500", "ambiguous"),
+        ("= 2 * '1'", "is text"),
         ("= 1 / 0", "cannot be worked out"),
         ("= 0,5 * 2", "decimals with a point"),
         ("= sqr(2)", "did you mean sqrt"),
