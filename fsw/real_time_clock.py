@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Final, Protocol
 
 from fsw.clock import Clock
@@ -10,6 +11,10 @@ from fsw.histogram import Histogram
 # Linux stalls a real-time task that takes over 95 % of its core, for 50 ms at a time. So even a
 # busy wait sleeps for this share of the period, at its start, where waking late does no harm.
 BUSY_REST: Final = 0.1
+# A busy wait rehearses between these times before the deadline: late enough for the caches to
+# stay warm, and early enough for the last rehearsal to be over.
+REHEARSE_FROM_S: Final = 1.5e-3
+REHEARSE_UNTIL_S: Final = 0.3e-3
 
 
 class TimeSource(Protocol):
@@ -33,6 +38,7 @@ class RealTimeClock(Clock):
     def __init__(self, rate_hz: float, busy: bool, source: TimeSource | None = None) -> None:
         self._busy = busy
         self.skipped = 0
+        self.rehearse: Callable[[], None] | None = None  # brief, and without effect on the run
         self._period = 1.0 / rate_hz
         self._source: TimeSource = MonotonicTime() if source is None else source
         self._slot = -1
@@ -86,6 +92,8 @@ class RealTimeClock(Clock):
         while now < deadline:
             if not self._busy:
                 source.sleep(deadline - now)
+            elif self.rehearse is not None and REHEARSE_UNTIL_S < deadline - now < REHEARSE_FROM_S:
+                self.rehearse()
             now = source.now()
         return now
 

@@ -9,10 +9,11 @@ from fsw.events import Event
 from fsw.host import Host
 from fsw.real_time_clock import RealTimeClock
 from precess.operator.link import Link
-from precess.result import Result
+from precess.result import COMPILED, Result
 from precess.scenario.model import Scenario
 from precess.session import Session
 from precess.signals import Interrupted, Signals
+from precess.understudy import Understudy
 
 _SIMULATED_STRIDE = 200  # cycles between looks at the signals
 
@@ -47,8 +48,13 @@ class Attendant:
         self._cleanup.close()
 
     def clock(self, scenario: Scenario) -> RealTimeClock | None:
+        if not self._realtime:
+            return None
         busy = scenario.realtime.wait == "busy"
-        return RealTimeClock(scenario.rate_hz, busy) if self._realtime else None
+        clock = RealTimeClock(scenario.rate_hz, busy)
+        if busy and COMPILED:  # an interpreted rehearsal would run past the deadline
+            clock.rehearse = Understudy().rehearse
+        return clock
 
     def fly(self, session: Session) -> Result:
         """However it ends, the gimbals are stopped and the log is closed."""

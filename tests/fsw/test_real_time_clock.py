@@ -70,6 +70,18 @@ def test_busy_waiting_hides_a_late_wake_up_that_sleeping_does_not():
     assert late[True]["late_max_us"] <= 20
 
 
+@either_wait
+def test_only_a_busy_wait_rehearses_and_it_is_done_before_the_deadline(busy):
+    source, starts = FakeTime(tick_s=1e-5), []
+    clock = RealTimeClock(1 / PERIOD, busy, source)
+    clock.rehearse = lambda: (starts.append(source.seconds), source.stall(2e-4))
+    for _ in range(20):
+        clock.wait()
+        clock.finish()
+    assert len(starts) > 20 if busy else not starts
+    assert clock.figures()["late_max_us"] <= 21
+
+
 @given(st.lists(st.floats(0, 100), min_size=1, max_size=300), st.sampled_from([50.0, 99.0]))
 def test_percentiles_are_numpys_within_two_percent_and_never_flatter(values, percent):
     histogram = Histogram()

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
@@ -16,6 +17,7 @@ import precess
 from precess.log.replay import replay
 
 PRECESS = [sys.executable, "-P", "-m", "precess"]
+HEAVY = {"numpy", "scipy", "plotly", "casadi", "pymoo", "dask", "textual", "fsw.flight"}
 
 
 @pytest.fixture
@@ -41,6 +43,13 @@ def running(*arguments):
 
 def result_of(process):
     return json.loads(process.communicate(timeout=60)[0])
+
+
+@cache
+def imported_by(*arguments):
+    timed = [sys.executable, "-P", "-X", "importtime", "-m", "precess", *arguments]
+    lines = subprocess.run(timed, capture_output=True, text=True, check=True).stderr.splitlines()
+    return {line.rpartition("|")[2].strip() for line in lines}
 
 
 def assert_ramped_to_rest(path):
@@ -70,12 +79,8 @@ def test_every_command_reaches_a_run_on_the_default_socket(socket):
         second = command("run", "roll-60", "--realtime", "--socket", socket, "--log", "run.mcap")
         assert second.returncode == 2 and "another run is listening" in second.stderr
 
-        light = [sys.executable, "-P", "-X", "importtime", "-m", "precess", "status"]
-        imports = subprocess.run(light, capture_output=True, text=True, check=True).stderr
-        assert "precess.operator.panels" in imports
-        assert not [
-            name for name in ("numpy", "pydantic", "plotly", "scipy") if f" {name}\n" in imports
-        ]
+        assert "precess.operator.panels" in imported_by("status")
+        assert not HEAVY & (imported_by("status") | imported_by("--help"))
 
         assert command("safe").returncode == command("stop").returncode == 0
         result = result_of(process)
