@@ -3,7 +3,6 @@ scenario: noumi-table5-1
 set:
   duration_s: 80
   expect: {settle_deg: 0.01}
-  cluster.limiter: singly
   cluster.max_rate_rad_s: 3
   cluster.max_accel_rad_s2: 6
 genes:

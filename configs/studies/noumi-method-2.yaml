@@ -3,7 +3,6 @@ scenario: noumi-table5-1
 set:
   duration_s: 80
   expect: {settle_deg: 0.01}
-  cluster.limiter: singly
   cluster.geometry.skew_deg: 54.74
 genes:
   control.kp_nm: {between: [4500, 30000]}  # 150 Kp

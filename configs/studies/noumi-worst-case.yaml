@@ -3,7 +3,6 @@ scenario: noumi-table5-1
 set:
   duration_s: 80
   expect: {settle_deg: 0.01}
-  cluster.limiter: singly
 genes:
   cluster.geometry.skew_deg: {between: [10, 55]}
   control.kp_nm: {between: [4500, 30000]}  # 150 Kp
