@@ -1,6 +1,6 @@
 """How long a study takes, and what a second worker gains. Run it with precess[design] installed:
 
-    python benchmarks/tuning.py speed-up       # 15 generations, with one worker and with two
+    python benchmarks/tuning.py speed-up       # 20 generations, with one worker and with two
     python benchmarks/tuning.py method-4 DIR   # all 100 generations, on two workers
 
 Each time is that of the whole command, from start-up to the written page.
@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-SHORT = ["--set=generations=15"]
+SHORT = ["--set=generations=20"]
 
 
 def tune(folder: Path, workers: int, *options: str) -> tuple[float, dict]:
