@@ -96,8 +96,3 @@ class Imu(Device):
         self.rate_hz = rate_hz
         self.attitude: Quat = IDENTITY  # scalar first, sensor to reference
         self.rate: Vec3 = ZERO
-        self.ignored = 0  # requests that had to be repeated
-
-    def with_ignored(self, identity: str) -> str:
-        late = f"; it ignored {self.ignored} requests, as it does while it boots"
-        return identity + late if self.ignored else identity

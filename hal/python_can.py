@@ -40,7 +40,10 @@ class PythonCanLink(CanLink):
             )
         except Exception as error:  # each vendor's library fails in its own way
             os.close(self._lock)
-            raise AbortError(f"{interface} {channel}: cannot be opened: {error}") from error
+            raise AbortError(
+                f"{interface} {channel}: cannot be opened: {error}; "
+                "check that the adapter is plugged in, and its interface installed and up"
+            ) from error
 
     def close(self) -> None:
         with contextlib.suppress(can.CanError, OSError):

@@ -80,9 +80,7 @@ class DynamixelServo(Motor):
     def connect(self) -> str:
         identity = self._identify()
         self._line.send(self._write_packet(wire.STATUS_RETURN_LEVEL, 2))
-        self._line.wait_for(
-            lambda: False, 0.03
-        )  # whether that is answered depends on the old level
+        self._line.wait_for(lambda: False, 0.03)  # an answer may come, depending on the old level
         self._write(wire.TORQUE_ENABLE, 0)
         for register, value in (
             (wire.RETURN_DELAY, 0),

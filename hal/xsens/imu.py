@@ -1,27 +1,19 @@
 """An MTi that streams time, quaternion, rate and status."""
 
 from hal.counters import DeviceClock, Unwrapper
-from hal.device import Imu
 from hal.link import SerialLink
+from hal.serial_imu import SerialImu
 from hal.xsens import wire
 
-FACTORY_BAUD = 115200
-REPLY_WAIT = 0.3
-ATTEMPTS = 8  # it is deaf while it boots
 
-
-class XsensImu(Imu):
+class XsensImu(SerialImu):
     def __init__(self, name: str, link: SerialLink, rate_hz: int, reference: str = "enu") -> None:
-        super().__init__(name, link, "Xsens", rate_hz)
-        self.reference = reference
-        self._line = link
-        self._quaternion = wire.QUATERNION | wire.FRAMES[reference]
         self._parser = wire.Parser()
+        super().__init__(name, link, "Xsens", rate_hz, self._parser)
+        self.reference = reference
+        self._quaternion = wire.QUATERNION | wire.FRAMES[reference]
         self._ticks = Unwrapper(2**32)
-        self._clock = DeviceClock()
         self._awaited = 0
-        self._reply: wire.Message | None = None
-        link.listeners.append(self._on_bytes)
 
     def connect(self) -> str:
         self._ask(wire.GO_TO_CONFIG)
@@ -41,32 +33,21 @@ class XsensImu(Imu):
                 "lower `rate_hz`, and check that the model has an orientation filter"
             )
         self._ask(wire.GO_TO_MEASUREMENT)
-        return self.with_ignored(product)
+        return self._with_ignored(product)
 
     def _ask(self, kind: int, data: bytes = b"") -> bytes:
-        self._awaited, skipped, refusal = kind + 1, self._parser.skipped, ""
-        for _ in range(ATTEMPTS):
-            self._reply = None
-            self._line.send(wire.encode(kind, data))
-            self._line.wait_for(lambda: self._reply, REPLY_WAIT)
-            if self._reply is not None:
-                if self._reply.kind != wire.ERROR:
-                    return self._reply.data
-                code = int.from_bytes(self._reply.data[:1])
-                meaning = wire.ERRORS.get(code, "see its manual")
-                refusal = f"it refused message {kind:#x} with error {code:#x} ({meaning})"
-            self.ignored += 1
-        unreadable = self._parser.skipped - skipped
-        raise self.error(refusal or self._line.why_unanswered(unreadable, FACTORY_BAUD))
+        self._awaited = kind + 1
+        return self._request(wire.encode(kind, data), f"message {kind:#x}")
 
-    def _on_bytes(self, data: bytes) -> None:
-        skipped, now = self._parser.skipped, self._line.time.now()
+    def _take(self, data: bytes, now: float) -> None:
         for message in self._parser.feed(data):
             if message.kind == wire.DATA:
                 self._on_items(wire.items(message.data), now)
-            elif message.kind in (self._awaited, wire.ERROR):
-                self._reply = message
-        self._line.damaged += self._parser.skipped > skipped
+            elif message.kind == wire.ERROR:
+                code = int.from_bytes(message.data[:1])
+                self._error = f"error {code:#x} ({wire.ERRORS.get(code, 'see its manual')})"
+            elif message.kind == self._awaited:
+                self._answer = message.data
 
     def _on_items(self, items: dict[int, bytes], now: float) -> None:
         attitude = wire.reals(self._quaternion, items.get(self._quaternion, b""))

@@ -1,7 +1,7 @@
 """A connected testbed. Every gimbal command passes its limiter, whoever gives it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from fsw.cluster import Cluster
@@ -47,10 +47,11 @@ class Bench:
         self._cluster = Cluster(bounded.cluster)
         self._limiter = Limiter(bounded, together=False)
         self._limited = Demands(len(units))
+        self._halted = False
 
     def receive(self) -> None:
         for link in self.links:
-            link.receive()
+            self._attempt(link.receive)
         self.sensor.update()
         for gimbal in self.gimbals:
             gimbal.update()
@@ -68,6 +69,8 @@ class Bench:
             gimbal.motor.target = self._limited.units[gimbal.index].rate * gimbal.ratio
 
     def halt_gimbals(self) -> None:
+        """For good: the run is over."""
+        self._halted = True
         for gimbal in self.gimbals:
             gimbal.motor.target = self._cluster.units[gimbal.index].command = 0.0
 
@@ -77,9 +80,9 @@ class Bench:
 
     def transmit(self) -> None:
         for device in self.devices:
-            device.transmit()
+            self._attempt(device.transmit)
         for link in self.links:
-            link.end_cycle()
+            self._attempt(link.end_cycle)
 
     def cycles(self, seconds: float, transmit: bool = True) -> Iterator[float]:
         """The loop outside the flight: yields the time so far, between receiving and sending.
@@ -95,6 +98,14 @@ class Bench:
             self.next_cycle = max(self.next_cycle, self.time.now() - 0.1 * period) + period
             if transmit:
                 self.transmit()
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        """A driver's bug ends the run, but must not keep the stop from the other devices."""
+        try:
+            action()
+        except Exception:
+            if not self._halted:
+                raise
 
     def _add_unit(self, index: int, links: Mapping[str, Link]) -> None:
         limits, cluster, period = self.rig.limits, self.vehicle.cluster, self.vehicle.period

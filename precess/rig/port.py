@@ -34,7 +34,7 @@ class RigDevices:
         watch.flying = True
 
     def read(self, readings: Readings) -> None:
-        bench, real, injector = self._attached(), self._real, self._injector
+        bench = self._attached()
         self.time = readings.time
         # This runs an emulated world on. In real time it has long passed; but it keeps a loop on
         # simulated time from rushing real devices.
@@ -42,28 +42,11 @@ class RigDevices:
         self._epoch = min(self._epoch, bench.time.now() - readings.time)
         bench.receive()
         self._watch.check()
-        shift, sensor, seen = (
-            bench.vehicle.sensors.delay - self._epoch,
-            bench.sensor,
-            self._sampled_at,
-        )
-        if sensor.sampled_at > seen[sensor.imu]:
-            seen[sensor.imu] = sensor.sampled_at
-            real.attitude, real.body_rate = sensor.attitude, sensor.rate
-            real.imu_stamp, real.imu_valid = sensor.sampled_at + shift, sensor.sound
-        injector.pass_imu(real, readings)
-        for gimbal, wheel in zip(bench.gimbals, bench.wheels, strict=True):
-            unit = real.units[gimbal.index]
-            if gimbal.sampled_at > seen[gimbal.motor]:
-                seen[gimbal.motor] = gimbal.sampled_at
-                unit.angle, unit.rate = gimbal.angle, gimbal.rate
-                unit.stamp = gimbal.sampled_at + shift
-            if wheel.motor.sampled_at > seen[wheel.motor]:
-                seen[wheel.motor] = wheel.motor.sampled_at
-                unit.wheel_momentum = wheel.speed() * wheel.full_momentum
-                unit.wheel_stamp = wheel.motor.sampled_at + shift
-            unit.valid, unit.wheel_valid = not gimbal.motor.fault, not wheel.motor.fault
-            injector.pass_unit(gimbal.index, unit, readings.units[gimbal.index])
+        self._take_samples(bench)
+        self._injector.pass_imu(self._real, readings)
+        for gimbal in bench.gimbals:
+            index = gimbal.index
+            self._injector.pass_unit(index, self._real.units[index], readings.units[index])
 
     def write(self, demands: Demands) -> None:
         bench, injector, rates = self._attached(), self._injector, {}
@@ -89,6 +72,25 @@ class RigDevices:
 
     def clear(self, device: str, index: int, kind: str) -> str:
         return self._injector.clear(device, index, kind)
+
+    def _take_samples(self, bench: Bench) -> None:
+        real, sensor, seen = self._real, bench.sensor, self._sampled_at
+        shift = bench.vehicle.sensors.delay - self._epoch
+        if sensor.sampled_at > seen[sensor.imu]:
+            seen[sensor.imu] = sensor.sampled_at
+            real.attitude, real.body_rate = sensor.attitude, sensor.rate
+            real.imu_stamp, real.imu_valid = sensor.sampled_at + shift, sensor.sound
+        for gimbal, wheel in zip(bench.gimbals, bench.wheels, strict=True):
+            unit = real.units[gimbal.index]
+            if gimbal.sampled_at > seen[gimbal.motor]:
+                seen[gimbal.motor] = gimbal.sampled_at
+                unit.angle, unit.rate = gimbal.angle, gimbal.rate
+                unit.stamp = gimbal.sampled_at + shift
+            if wheel.motor.sampled_at > seen[wheel.motor]:
+                seen[wheel.motor] = wheel.motor.sampled_at
+                unit.wheel_momentum = wheel.speed() * wheel.full_momentum
+                unit.wheel_stamp = wheel.motor.sampled_at + shift
+            unit.valid, unit.wheel_valid = not gimbal.motor.fault, not wheel.motor.fault
 
     def _attached(self) -> Bench:
         assert self._bench is not None, "the backend has not been started"

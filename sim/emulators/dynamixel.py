@@ -122,9 +122,8 @@ class _Chain:
     @classmethod
     def on(cls, line: Line) -> "_Chain":
         """The servos on a line share one parser."""
-        return next((chain for chain in line.listeners if isinstance(chain, cls)), None) or cls(
-            line
-        )
+        chains = [listener for listener in line.listeners if isinstance(listener, cls)]
+        return chains[0] if chains else cls(line)
 
     def __call__(self, data: bytes) -> None:
         packets = self._parser.feed(data)

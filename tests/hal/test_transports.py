@@ -8,12 +8,17 @@ from contextlib import closing
 
 import can
 import pytest
+from emulated import DUTY, OneAxis
 
 from fsw.ports import AbortError
+from hal.canopen.drive import CanopenDrive
 from hal.link import SerialLink
+from hal.odrive.axis import OdriveAxis
 from hal.python_can import PythonCanLink
 from hal.serial_port import SerialPort
 from hal.timebase import WallTime
+from sim.emulators.cia402 import Cia402Drive
+from sim.emulators.odrive import OdriveEmulator
 
 
 @pytest.fixture
@@ -90,6 +95,49 @@ def test_python_can_carries_frames_both_ways(channel):
         first, second = peer.recv(5.0), peer.recv(5.0)
         assert (first.arbitration_id, first.data, first.is_extended_id) == (0x201, b"\1\2", False)
         assert second.is_remote_frame
+
+
+def bridge(world, peer, link):
+    """Joins python-can's virtual bus to an emulated one, on simulated time."""
+
+    def forward(identifier):
+        return lambda data: peer.send(
+            can.Message(arbitration_id=identifier, data=data, is_extended_id=False)
+        )
+
+    def relay():
+        while message := peer.recv(0):
+            link.send(message.arbitration_id, bytes(message.data), message.is_remote_frame)
+        link.flush()
+        link.receive()
+        world.at(world.time + 0.001, relay)
+
+    for identifier in range(0x800):
+        link.listen(identifier, forward(identifier))
+    relay()
+
+
+@pytest.mark.parametrize(
+    ("emulator", "driver"),
+    [
+        (lambda *seat: Cia402Drive(*seat, 3), lambda *port: CanopenDrive(*port, 3, 4096)),
+        (lambda *seat: OdriveEmulator(*seat, 3, "0.6"), lambda *port: OdriveAxis(*port, 3, "0.6")),
+    ],
+)
+def test_each_can_driver_turns_a_motor_through_python_can(channel, emulator, driver):
+    axis = OneAxis()
+    bus, adapter = axis.can()
+    emulator(bus, axis.shaft)
+    link = PythonCanLink("can", "virtual", channel, 1_000_000, {}, axis.world)
+    with closing(link), can.Bus(channel, "virtual") as peer:
+        bridge(axis.world, peer, adapter)
+        motor = driver("gimbal1", link, DUTY)
+        motor.connect()
+        motor.switch(True)
+        motor.target = 2.0
+        axis.run(motor, 0.5)
+    assert (axis.cmg.servo.rate, motor.speed) == pytest.approx((2.0, 2.0), abs=0.06)
+    assert motor.position == pytest.approx(axis.cmg.servo.angle, abs=0.03)
 
 
 def test_python_can_drops_what_a_full_queue_refuses(channel):

@@ -20,6 +20,7 @@ from sim.plant import Plant
 PYRAMID, BOX = "canopen-pyramid", "dynamixel-box"
 QUICK_RIG = {"limits.spin_up_s": 1, "limits.watchdog_s": 0.1, "checks.wiggle": False}
 SLEW = {"at_s": 0, "slew": {"euler_deg": [0, 0, 15]}}
+CRIPPLED = {"duration_s": 12, "expect.settle_within_s": 11.5}  # three units need longer for it
 DUTY = Duty(period=0.01, watchdog=0.1, flywheel=False, max_speed=3.0, max_accel=20.0)
 
 

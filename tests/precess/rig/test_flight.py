@@ -2,10 +2,11 @@
 
 import json
 import math
+import random
 
 import numpy as np
 import pytest
-from emulated import BOX, PYRAMID, Trial
+from emulated import BOX, CRIPPLED, PYRAMID, Trial
 from in_process import command
 
 from fsw import quaternion
@@ -31,7 +32,7 @@ def test_the_example_flies_as_shipped_and_replays(name, tmp_path):
 
 @each_rig
 def test_a_stuck_gimbal_is_survived_and_the_table_really_points(name):
-    trial = Trial(name, orders=[inject("gimbal2", "stuck")]).fly_to(4)
+    trial = Trial(name, scenario=CRIPPLED, orders=[inject("gimbal2", "stuck")]).fly_to(12)
     truth = quaternion.to_euler(trial.world.plant().attitude)
     assert np.degrees(truth) == pytest.approx([0, 0, 15], abs=0.2)
     result = trial.finish()
@@ -169,16 +170,19 @@ def test_left_at_its_factory_setting_a_wheels_drive_would_brake_it():
 
 
 @each_rig
-def test_a_host_that_stalls_for_less_than_the_watchdog_flies_on(name):
-    trial = Trial(name, {"limits.watchdog_s": 0.5})
+@pytest.mark.parametrize("seed", range(3))
+def test_a_host_that_stalls_for_less_than_the_watchdog_flies_on(name, seed):
+    roomy = {"limits.watchdog_s": 0.5, "limits.body_rate_deg_s": 40}  # it overshoots while blind
+    trial = Trial(name, roomy, {"duration_s": 6, "expect.settle_within_s": 6})
+    chance = random.Random(seed)
 
     class WorldTime:
         now, sleep = trial.world.now, trial.wait
 
     clock = RealTimeClock(100.0, False, WorldTime)
     trial.session = Session(trial.backend.scenario, trial.backend, clock=clock)
-    for time, stall in ((0.15, 0.034), (0.3, 0.067), (0.6, 0.25), (1.3, 0.017), (1.5, 0.1)):
-        trial.fly_to(time).wait(stall)
+    for stall in chance.sample([0.012, 0.017, 0.034, 0.067, 0.1, 0.15, 0.25], 7):
+        trial.fly_to(trial.session.time + chance.uniform(0.3, 0.5)).wait(stall)
     result = trial.finish()
     assert result.timing["skipped"] > 40
     assert (result.passed, result.detections) == (True, [])

@@ -1,7 +1,7 @@
 """Trouble in flight ends in carrying on or in a safe stop, and names the device and the cause."""
 
 import pytest
-from emulated import BOX, PYRAMID, Trial
+from emulated import BOX, CRIPPLED, PYRAMID, Trial
 
 from hal import slcan
 from hal.can_link import Frame
@@ -81,7 +81,7 @@ def test_an_adapter_that_takes_everything_and_passes_nothing_on():
     ("name", "cause"), [(BOX, "it does not answer"), (PYRAMID, "its heartbeat has stopped")]
 )
 def test_one_gimbal_of_a_chain_stops_answering(name, cause):
-    trial = Trial(name).fly_to(0.2)
+    trial = Trial(name, scenario=CRIPPLED).fly_to(0.2)
     trial.devices["gimbal2"].alive = False
     carries_on(trial, [("gimbal2", "silent")])
     assert trial.said("gimbal2 (", cause)
@@ -97,8 +97,26 @@ def test_the_others_are_stopped_by_command_when_one_no_longer_answers(name):
     assert len(trial.world.remarks) == 8, "no watchdog but those of the start-up's drill"
 
 
+@pytest.mark.parametrize("where", ["sending", "receiving"])
+def test_a_driver_that_raises_keeps_the_stop_from_no_other_device(where):
+    def bug(*_):
+        raise ZeroDivisionError
+
+    trial = Trial(PYRAMID).fly_to(0.2)
+    imu = trial.backend.devices._bench.sensor.imu
+    if where == "sending":
+        imu.transmit = bug
+    else:
+        imu.link.listeners.append(bug)
+    with pytest.raises(ZeroDivisionError), trial.session:
+        trial.fly_to(0.3)
+    assert trial.fastest_gimbal() == 0.0
+    assert max(trial.rig.wheel_momenta()) < 0.003
+    assert len(trial.world.remarks) == 8, "no watchdog but those of the start-up's drill"
+
+
 def test_a_wheels_axis_drops_to_idle_with_no_error_code():
-    trial = Trial(BOX).fly_to(0.2)
+    trial = Trial(BOX, scenario=CRIPPLED).fly_to(0.2)
     trial.devices["wheel3"].drop_to_idle()
     assert trial.finish().passed
     assert trial.detections()[0] == ("wheel3", "invalid")
@@ -106,7 +124,7 @@ def test_a_wheels_axis_drops_to_idle_with_no_error_code():
 
 
 def test_a_gimbals_drive_trips():
-    trial = Trial(PYRAMID).fly_to(0.2)
+    trial = Trial(PYRAMID, scenario=CRIPPLED).fly_to(0.2)
     trial.devices["gimbal1"].trip(0x2310)
     carries_on(trial, [("gimbal1", "invalid")])
     assert trial.said("gimbal1 (CANopen node 1", "emergency 2310 (current)")
