@@ -47,7 +47,10 @@ class Aim:
 
     def fly_plan(self, state: State, events: list[Event]) -> bool:
         """Set the reference and the wanted gimbal rates. False if there is no plan to fly now."""
-        return self._follower is not None and self._follower.follow(state, self.reference, events)
+        if self._follower is None or not self._follower.follow(state, self.reference, events):
+            return False
+        self._restart = False  # guidance will only have to hold the target, or to carry on
+        return True
 
     def guide(self, state: State) -> Reference:
         reference = self.reference

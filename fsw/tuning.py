@@ -37,10 +37,3 @@ class Tuning:
             heaviest = max(norm(row) for row in vehicle.inertia)
             quiet = NOISE_SHARE * self.torque / (heaviest * sensors.gyro_noise)
             self.bandwidth = min(self.bandwidth, max(quiet, 0.25 * self.bandwidth))
-
-
-KNOBS: dict[str, float] = {}
-
-
-def knob(name: str, value: float) -> float:
-    return KNOBS.get(name, value)

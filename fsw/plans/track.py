@@ -15,7 +15,7 @@ def planning_lag(vehicle: Vehicle) -> float:
 
 
 class Track:
-    """`phase` is the time along the plan. It only moves on, though not always at the clock's pace."""
+    """`phase` is the time along the plan. It only moves on, at whatever pace is given."""
 
     def __init__(self, plan: Plan, lag: float) -> None:
         self.plan = plan

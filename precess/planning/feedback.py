@@ -10,8 +10,14 @@ import math
 import numpy as np
 
 from fsw.plans.plan import BODY_BLOCKS
-from fsw.tuning import knob
 from precess.planning.problem import Array, Problem, Trajectory
+
+# What can be afforded, of each error and input. Its inverse square is the regulator's weight.
+FINAL_ERROR = 0.03  # of the angle that the cluster can make good within the response time
+GIMBAL_ERROR = 0.5  # rad
+PACE_ERROR = 0.3
+LEAST_SPARE = 0.05  # of a rate or acceleration limit, however much of it the plan takes
+HOLD = 4.0  # response times at the target, over which the final error counts
 
 _BODY = 3 * BODY_BLOCKS
 _ATTITUDE, _OFFSET, _MISFIT = slice(0, 3), slice(3, 6), slice(6, _BODY)
@@ -48,21 +54,17 @@ class _Regulator:
         self._identity = np.eye(_BODY + 3 * self._units)
         cluster = problem.vehicle.cluster
         self._max_rate = cluster.max_rate
-        self._max_slope = min(
-            cluster.max_accel, cluster.max_rate / (knob("fastslope", 0.5) * response)
-        )
+        self._max_slope = min(cluster.max_accel, 2.0 * cluster.max_rate / response)
 
     def holding(self, point: Array) -> Array:
         """The cost of an error at the end, from which the vehicle must then hold the target."""
         problem = self._problem
         reach = problem.vehicle.cluster.momentum * self._max_rate * self._response**2
-        weights = problem.inertia / (knob("tight", 0.03) * reach)
+        weights = problem.inertia / (FINAL_ERROR * reach)
         pointing = np.zeros_like(self._identity)
         pointing[_ATTITUDE, _ATTITUDE] = weights @ weights
         still = np.zeros(self._units)
-        return self.earlier(
-            0.0 * pointing, point, still, knob("hold", 4.0) * self._response, pointing
-        )
+        return self.earlier(0.0 * pointing, point, still, HOLD * self._response, pointing)
 
     def earlier(
         self, cost: Array, point: Array, slopes: Array, span: float, extra: Array | float = 0.0
@@ -77,7 +79,7 @@ class _Regulator:
             shrink = np.linalg.inv(self._identity + g @ h)
             a, g, h = a @ shrink @ a, g + a @ shrink @ g @ a.T, h + a.T @ h @ shrink @ a
         cost = h + a.T @ cost @ np.linalg.solve(self._identity + g @ cost, a)
-        return 0.5 * (cost + cost.T)
+        return np.asarray(0.5 * (cost + cost.T))
 
     def gains(self, point: Array, slopes: Array, cost: Array) -> Array:
         step = self._problem.vehicle.period
@@ -86,16 +88,14 @@ class _Regulator:
         return np.asarray(np.linalg.solve(price, b.T @ cost @ a), dtype=np.float64)
 
     def _weights(self, point: Array, slopes: Array) -> tuple[Array, Array]:
-        """One over the square of what can be afforded, of each state and of each input."""
-        problem, floor = self._problem, knob("floor", 0.05)
-        spare_rate = np.maximum(1.0 - np.abs(point[-self._units :]) / self._max_rate, floor)
-        spare_slope = np.maximum(1.0 - np.abs(slopes) / problem.vehicle.cluster.max_accel, floor)
+        """Of each state and of each input."""
+        max_accel = self._problem.vehicle.cluster.max_accel
+        spare_rate = np.maximum(1.0 - np.abs(point[-self._units :]) / self._max_rate, LEAST_SPARE)
+        spare_slope = np.maximum(1.0 - np.abs(slopes) / max_accel, LEAST_SPARE)
         states = np.zeros(len(self._identity))
-        states[_ANGLES] = knob("angle", 0.5) ** -2.0
+        states[_ANGLES] = GIMBAL_ERROR**-2.0
         states[_COMMANDS] = (spare_rate * self._max_rate) ** -2.0
-        return states, np.append(
-            knob("slope", 1.0) * spare_slope * self._max_slope, knob("pace", 0.3)
-        ) ** -2.0
+        return states, np.append(spare_slope * self._max_slope, PACE_ERROR) ** -2.0
 
     def _dynamics(self, point: Array, slopes: Array, step: float) -> tuple[Array, Array]:
         """The errors one step later, from the errors and from the inputs."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def rehearsed(problem: Problem, rehearsal: Rehearsal, duration: float) -> Trajec
     times = knot_times(problem, duration)
     flown = [rehearsal.after(time) for time in times.tolist()]
     turns: list[Quat] = [problem.turn]
-    for before, now in zip(flown, flown[1:], strict=False):
+    for before, now in pairwise(flown):
         step = quaternion.between(before.attitude, now.attitude)
         turns.append(quaternion.product(turns[-1], step))
     motion = np.array([[(u.angle, u.rate, u.command) for u in at.units] for at in flown])
@@ -61,7 +62,7 @@ def _within_travel(problem: Problem, angles: Array) -> Array:
     lowest, highest = problem.lowest, problem.highest
     angles = angles - math.tau * ((angles > highest) & (angles - math.tau >= lowest))
     angles = angles + math.tau * ((angles < lowest) & (angles + math.tau <= highest))
-    return np.clip(angles, lowest, highest)
+    return np.asarray(np.clip(angles, lowest, highest))
 
 
 def _resting(problem: Problem, angles: Array) -> Array:

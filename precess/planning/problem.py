@@ -31,7 +31,7 @@ class Trajectory:
 
 
 def rodrigues(turn: Quat) -> Array:
-    return np.array(turn[1:]) / (1.0 + turn[0])
+    return np.array([part / (1.0 + turn[0]) for part in turn[1:]])
 
 
 def from_rodrigues(p: Array) -> Quat:
@@ -44,7 +44,7 @@ class Problem:
 
     def __init__(self, vehicle: Vehicle, start: Situation, target: Quat, margin: float) -> None:
         cluster, units = vehicle.cluster, start.units
-        self.vehicle, self.start, self.target, self.margin = vehicle, start, target, margin
+        self.vehicle, self.start, self.target = vehicle, start, target
         self.inertia = np.array(vehicle.inertia)
         self.inverse_inertia = np.linalg.inv(self.inertia)
         self.lag = planning_lag(vehicle)
@@ -66,11 +66,11 @@ class Problem:
 
     def held(self, angles: Array) -> Array:
         """The cluster's momentum, for one set of angles or for a row of them each."""
-        return np.cos(angles) @ self.spin + np.sin(angles) @ self.transverse
+        return np.asarray(np.cos(angles) @ self.spin + np.sin(angles) @ self.transverse)
 
     def jacobian(self, angles: Array) -> Array:
         """3 by units"""
-        return self.transverse.T * np.cos(angles) - self.spin.T * np.sin(angles)
+        return np.asarray(self.transverse.T * np.cos(angles) - self.spin.T * np.sin(angles))
 
     def total_momentum(self, attitude: Array) -> Array:
         """In body axes."""

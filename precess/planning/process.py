@@ -1,49 +1,40 @@
 """A planner in a process of its own, so that the solver can never hold up a real-time loop."""
 
 import os
-import pickle
 import select
-import struct
 import subprocess
 import sys
 import time
 from contextlib import suppress
 
+from precess.operator.frames import Deframer, Message, frame
 from precess.planning.wish import Answer, Wish
 from precess.scenario.model import Scenario
 
-_LENGTH = struct.Struct("<I")
 _READ_BYTES = 2**16
 
 
 class _Pipes:
-    """Whole pickled messages over two descriptors that need not be ready."""
+    """Whole messages over two descriptors that need not be ready."""
 
     def __init__(self, source: int, sink: int) -> None:
         self.source, self._sink = source, sink
-        self._received = bytearray()
+        self._deframer = Deframer()
         self._unsent = bytearray()
 
-    def send(self, message: object) -> None:
-        data = pickle.dumps(message)
-        self._unsent += _LENGTH.pack(len(data)) + data
+    def send(self, message: Message) -> None:
+        self._unsent += frame(message)
         self._flush()
 
-    def latest(self) -> object:
-        """The newest whole message, or None. Raises EOFError once the other end is gone."""
+    def latest(self) -> Message:
+        """The newest whole message, or an empty one. Raises EOFError once the other end is gone."""
         self._flush()
+        messages: list[Message] = [()]
         with suppress(BlockingIOError):
             while data := os.read(self.source, _READ_BYTES):
-                self._received += data
+                messages += self._deframer.feed(data)
             raise EOFError
-        newest = None
-        while len(self._received) >= _LENGTH.size:
-            end = _LENGTH.size + _LENGTH.unpack_from(self._received)[0]
-            if len(self._received) < end:
-                break
-            newest = self._received[_LENGTH.size : end]
-            del self._received[:end]
-        return None if newest is None else pickle.loads(newest)
+        return messages[-1]
 
     def _flush(self) -> None:
         with suppress(BlockingIOError, BrokenPipeError):  # a dead peer shows in `latest`
@@ -84,7 +75,7 @@ class PlannerProcess:
                 reply = self._pipes.latest()
             except EOFError:
                 return Answer(None, "the planner's process has ended", failed=True)
-            if isinstance(reply, tuple) and reply[0] == self._asked:
+            if reply and reply[0] == self._asked:
                 assert isinstance(reply[1], Answer)
                 return reply[1]
             if time.monotonic() >= give_up:
@@ -108,8 +99,7 @@ def _serve() -> None:
     planner = None
     with suppress(EOFError):
         while select.select([pipes.source], [], []):
-            message = pipes.latest()
-            if isinstance(message, tuple):
+            if message := pipes.latest():
                 number, scenario, wish = message
                 planner = planner or Planner(scenario)
                 pipes.send((number, planner.answer(wish)))

@@ -4,28 +4,51 @@ Its variables are the knots and then the stretch, which multiplies every interva
 are each interval's and then the ending's.
 """
 
+import math
+import time
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from fsw.tuning import knob
 from precess.planning.equations import Equations, casadi
 from precess.planning.guesses import INTERVALS
 
 SMOOTHING = 2e-3  # the price of busy commands, which makes the optimum unique
 SINGULAR_END = 0.01  # the price of ending near a singularity, where pointing is hard
-PATH_LIMITS = 4  # parameters; see `_interval`
+PATH_LIMITS = 4  # how many parameters `_interval` takes for them
 
-_OPTIONS = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
-_IPOPT = {
-    "print_level": 0,
-    "sb": "yes",
-    "max_iter": 80,
-    "tol": 1e-4,
-    "constr_viol_tol": 1e-6,
-    "mu_init": 1e-2,
+_OPTIONS = {
+    "print_time": False,
+    "show_eval_warnings": False,
+    "calc_lam_p": False,
+    "ipopt": {
+        "print_level": 0,
+        "sb": "yes",
+        "max_iter": 80,
+        "tol": 1e-4,
+        "constr_viol_tol": 1e-6,
+        "mu_init": 1e-2,
+    },
 }
+
+
+class Deadline(casadi.Callback):  # type: ignore[misc]
+    """The solver calls this in every iteration, and stops once the time has come."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.at = math.inf  # by `time.monotonic`
+        self.construct("deadline")
+
+    def get_n_in(self) -> int:
+        return int(casadi.nlpsol_n_out())
+
+    def get_sparsity_in(self, index: int) -> Any:
+        return casadi.Sparsity(0, 0)
+
+    def eval(self, inputs: Any) -> list[float]:
+        return [float(time.monotonic() > self.at)]
 
 
 class _Stage:
@@ -92,7 +115,7 @@ def _interval(model: Equations, limited: bool) -> _Stage:
     return _Stage(
         casadi.vertcat(knot, following, stretch),
         casadi.vertcat(share, model.parameters, limits),
-        span + knob("smooth", SMOOTHING) * fuss,
+        span + SMOOTHING * fuss,
         casadi.vertcat(*rows),
         [[*range(size * k, size * (k + 2)), last] for k in range(INTERVALS)],
     )
@@ -103,13 +126,13 @@ def _ending(model: Equations) -> _Stage:
     size = model.edges[-1]
     knot = casadi.SX.sym("knot", size)
     p, angles, _, _ = casadi.vertsplit(knot, model.edges)
-    cost = knob("sing", SINGULAR_END) / (model.determinant(angles) + 0.02)
+    cost = SINGULAR_END / (model.determinant(angles) + 0.02)
     place = list(range(size * INTERVALS, size * (INTERVALS + 1)))
     return _Stage(knot, model.parameters, cost, model.lacking(p, angles), [place])
 
 
 @cache
-def solver(units: int, limited: bool) -> Any:
+def solver(units: int, limited: bool) -> tuple[Any, Deadline]:
     """Its parameters are the spans, the model's own, the path limits and a scale for the cost."""
     model = Equations(units)
     interval, ending = _interval(model, limited), _ending(model)
@@ -126,9 +149,11 @@ def solver(units: int, limited: bool) -> Any:
     weight, prices = casadi.MX.sym("weight"), casadi.MX.sym("prices", rows.numel())
     hessian = interval.hessian(x, along, weight * scale, prices[: interval.row_count])
     hessian += ending.hessian(x, vehicle, weight * scale, prices[interval.row_count :])
-    derivatives = {
+    deadline = Deadline()
+    options = _OPTIONS | {
+        "iteration_callback": deadline,
         "jac_g": casadi.Function("jac_g", [x, parameters], [rows, jacobian]),
         "hess_lag": casadi.Function("hess_lag", [x, parameters, weight, prices], [hessian]),
     }
     program = {"x": x, "p": parameters, "f": scale * (running_cost + final_cost), "g": rows}
-    return casadi.nlpsol("slew", "ipopt", program, _OPTIONS | derivatives | {"ipopt": _IPOPT})
+    return casadi.nlpsol("slew", "ipopt", program, options), deadline

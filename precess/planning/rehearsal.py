@@ -38,6 +38,7 @@ class Rehearsal:
     def __init__(self, scenario: Scenario, start: Situation, target: Quat) -> None:
         vehicle = build_vehicle(scenario)
         self._period = vehicle.period
+        self._max_body_rate = vehicle.max_body_rate
         self._start = start.time
         self._flight = flight = build_flight(scenario)
         cmgs, spec = [], vehicle.cluster
@@ -72,6 +73,8 @@ class Rehearsal:
         """Infinite unless it settles within `patience`, and then stays so for `hold`."""
         while True:
             now, settled = self._executive.readings.time, self._scorer.settling_time()
+            if self._scorer.peak_body_rate > self._max_body_rate:  # it would have gone safe
+                return math.inf
             if settled is not None and now >= settled + hold:
                 return settled
             if settled is None and now > patience:

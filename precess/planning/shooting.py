@@ -6,7 +6,6 @@ import numpy as np
 
 from fsw import quaternion
 from fsw.specification import Vehicle
-from fsw.tuning import knob
 from precess.assembly.flight import CRUISE_SHARE
 from precess.planning.guesses import INTERVALS
 from precess.planning.problem import Array, Problem, Trajectory
@@ -14,17 +13,23 @@ from precess.planning.program import solver
 
 STOP_CLEARANCE = 0.05  # rad, from the end stops
 LONGEST_SWING = 1.0  # rad in one interval; more would outrun the integration
+COST_SCALE = 10.0  # only the number of iterations depends on it
 
 
-def is_limited(vehicle: Vehicle) -> bool:
+def prepare(vehicle: Vehicle) -> None:
+    """Build the solver now, and not when the first slew is waiting for it."""
+    solver(len(vehicle.cluster.units), _is_limited(vehicle))
+
+
+def _is_limited(vehicle: Vehicle) -> bool:
     ends = [
         end for unit in vehicle.cluster.units for end in (unit.lowest_angle, unit.highest_angle)
     ]
     return any(map(math.isfinite, [vehicle.max_body_rate, *ends]))
 
 
-def solve(problem: Problem, guess: Trajectory) -> tuple[float, Trajectory] | None:
-    """The optimum nearest to the guess, with its cost. None if the solver finds none."""
+def solve(problem: Problem, guess: Trajectory, give_up: float) -> tuple[float, Trajectory] | None:
+    """The optimum nearest to the guess, with its cost. None if none is found by `give_up`."""
     cluster, units = problem.vehicle.cluster, len(problem.shares)
     pace, wheel = cluster.max_rate, cluster.momentum
     size = max(0.25 * quaternion.angle(problem.turn), 1e-6)
@@ -41,8 +46,9 @@ def solve(problem: Problem, guess: Trajectory) -> tuple[float, Trajectory] | Non
         problem.shares,
         [problem.lag * pace, size],
     ]
-    scale = knob("scale", 10.0) / (pace * guess.duration) ** knob("scalep", 0.5)
-    program = solver(units, is_limited(problem.vehicle))
+    scale = COST_SCALE / math.sqrt(pace * guess.duration)
+    program, deadline = solver(units, _is_limited(problem.vehicle))
+    deadline.at = give_up
     found = program(
         x0=np.append(start / units_of, 1.0),
         p=np.concatenate([pace * np.diff(guess.times), *given, limits, [scale]]),
@@ -69,6 +75,7 @@ def _travel(problem: Problem) -> tuple[Array, Array]:
 
 
 def _coast(problem: Problem) -> float:
+    """With `_braking`: the room that `fsw.limiter` wants before a stop, for a rate of 1 rad/s."""
     return 1.25 * problem.vehicle.cluster.lag + 0.05
 
 
@@ -101,7 +108,7 @@ def _path_limits(problem: Problem) -> tuple[list[float], Array, Array]:
     limits = [ramp, pace / fastest, pace * _coast(problem), pace * _braking(problem)]
     lowest = np.append(np.zeros(3 + 2 * units), -np.ones(units))
     highest = np.abs(lowest)
-    if is_limited(vehicle):
+    if _is_limited(vehicle):
         low_ends, high_ends = _travel(problem)
         lowest = np.concatenate([lowest, [-np.inf, -np.inf], low_ends])
         highest = np.concatenate([highest, [1.0, 1.0], high_ends])

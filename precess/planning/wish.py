@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fsw.quaternion import Quat
 from precess.planning.situation import Situation
-from precess.scenario.orders import Order
+from precess.scenario.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,9 @@ class Wish:
 
 @dataclass(frozen=True)
 class Answer:
-    order: Order | None
+    plan: Plan | None
     remark: str  # what the plan gains, or why there is none
-    failed: bool = False
+    failed: bool = False  # as against finding that no plan is needed
+
+
+LATE = Answer(None, "no plan came in time (guidance.planning_s allows more)", failed=True)
