@@ -39,6 +39,7 @@ class Aim:
         self._mode = mode
         if mode is SAFE:
             self._drop_plan()
+            state.cluster.arriving = False
         if before is STANDBY and not self.reference.commanded:
             self.reference.target = state.attitude
         if before is STANDBY or before is SAFE:

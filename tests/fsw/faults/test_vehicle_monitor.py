@@ -12,7 +12,7 @@ def test_a_law_that_turns_too_fast_is_stopped(changes, caught):
 
 
 def test_resume_waits_until_the_body_is_slow_enough():
-    tumbling = {"initial.rate_deg_s": [1, 0, 0], "spacecraft.max_rate_deg_s": 0.5}
+    tumbling = {"initial.rate_deg_s": [0.3, 0, 0], "spacecraft.max_rate_deg_s": 0.2}
     result = fly(10, [{"at_s": at_s, "resume": True} for at_s in (0.2, 8)], tumbling)
     assert said(result, "refused") == ["the body rate is above its limit"]
     assert result.mode == "active"
