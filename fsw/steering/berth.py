@@ -23,6 +23,7 @@ from fsw.vector import (
 STARTS: Final = 24
 ITERATIONS: Final = 20
 CLEAR_ENOUGH: Final = 1.0  # a greater singularity measure is not worth a longer way
+ELBOW_ROOM: Final = 0.5  # rad; a gimbal nearer than this to an end stop counts for less
 COST_OF_A_RADIAN: Final = 0.15
 COST_OF_A_MISS: Final = 100.0  # for each wheel's worth of momentum
 # Irrational steps spread the starts evenly over the gimbal angles, with no random source.
@@ -36,6 +37,16 @@ def farthest(cluster: Cluster, angles: list[float]) -> float:
         if unit.working:
             longest = max(longest, abs(angles[unit.index] - unit.servo.angle))
     return longest
+
+
+def _clearance(cluster: Cluster, angles: list[float]) -> float:
+    gram = ZERO_MATRIX
+    for unit in cluster.units:
+        if unit.working:
+            angle = angles[unit.index]
+            room = min(angle - unit.lowest_angle, unit.highest_angle - angle)
+            gram = add_outer(gram, unit.column_at(angle), clip(room / ELBOW_ROOM, 0.0, 1.0))
+    return math.sqrt(abs(determinant(gram)))
 
 
 class BerthSearch:
@@ -62,17 +73,17 @@ class BerthSearch:
         for unit in cluster.units:
             self._trial[unit.index] = unit.servo.angle + self._start * STRIDES[unit.index]
         self._start += 1
-        miss, measure = 0.0, 0.0
+        miss = 0.0
         for _ in range(ITERATIONS):
-            miss, measure = self._improve(cluster)
+            miss = self._improve(cluster)
         journey = COST_OF_A_RADIAN * farthest(cluster, self._trial)
-        score = min(measure, CLEAR_ENOUGH) - journey - COST_OF_A_MISS * miss
+        score = min(_clearance(cluster, self._trial), CLEAR_ENOUGH) - journey - COST_OF_A_MISS * miss
         if score > self._score:
             self._score = score
             self.angles, self._trial = self._trial, self.angles
 
-    def _improve(self, cluster: Cluster) -> tuple[float, float]:
-        """One step. Returns the momentum still missing and the singularity measure, before it."""
+    def _improve(self, cluster: Cluster) -> float:
+        """One step. Returns the momentum that was still missing before it."""
         trial, gram, missing = self._trial, ZERO_MATRIX, self._momentum
         for unit in cluster.units:
             if unit.working:
@@ -86,4 +97,4 @@ class BerthSearch:
         for unit in cluster.units:
             if unit.working:
                 trial[unit.index] += dot(unit.column_at(trial[unit.index]), multiplier)
-        return norm(missing), math.sqrt(abs(determinant(gram)))
+        return norm(missing)

@@ -69,3 +69,22 @@ def test_guidance_keeps_the_body_rate_limit():
 
 def test_a_short_slew_under_a_low_body_rate_limit_is_flown():
     assert roll({"spacecraft.max_rate_deg_s": 0.5, "timeline.0.slew.euler_deg": [1, 0, 0]}).passed
+
+
+def test_the_gimbals_do_not_come_to_rest_against_their_end_stops():
+    changes = {
+        "spacecraft.inertia_kgm2": [5504, 3540, 4458],
+        "cluster": {
+            "geometry": {"kind": "pyramid", "skew_deg": 42.57},
+            "momentum_nms": 281,
+            "max_rate_rad_s": 2.45,
+            "max_accel_rad_s2": 21.9,
+            "servo_bandwidth_rad_s": 8.88,
+            "travel_deg": [-180, 180],
+        },
+        "truth.inertia_scale": [1.084, 0.925, 1.087],
+        "timeline.0.slew": {"quaternion": [0.6467, -0.5961, -0.142, 0.4542]},
+    }
+    result = roll(changes)
+    assert result.passed
+    assert max(abs(result[f"gimbal{number}_rad"][-1]) for number in "1234") < 3
