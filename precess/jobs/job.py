@@ -113,8 +113,8 @@ class Job:
             outcome = future.result()
         except (CancelledError, ImportError, OSError) as error:
             raise InputError(
-                f"the workers cannot be used ({error!r}); see that the scheduler is up and that "
-                "its workers have precess installed, then run the same command to resume"
+                f"the workers cannot be used ({type(error).__name__}); see that the scheduler is "
+                "up and that its workers have precess, then run the same command to resume"
             ) from None
         except Exception as error:
             if self._workers.was_lost(error):

@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in local processes, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -8,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import Connection
-from typing import Protocol, cast
+from typing import Any, Protocol
 
 from precess.inputs.errors import InputError
 from precess.inputs.extras import require
@@ -104,6 +105,9 @@ def _end_with(lifeline: Connection) -> None:
 class DaskCluster:
     def __init__(self, address: str) -> None:
         self._distributed = require("distributed", "cluster")
+        # It logs pages of tracebacks when the scheduler goes, which the job reports in one line.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = self._distributed.Client(
                 address, timeout=CONNECT_TIMEOUT_S, set_as_default=False
@@ -113,16 +117,27 @@ class DaskCluster:
                 f"--scheduler {address}: cannot connect ({error}); "
                 "give the address that `dask scheduler` printed, such as tcp://HOST:8786"
             ) from None
-        self._executor = self._client.get_executor(pure=False)
         # With room to spare for the network's delay, and for workers that join later.
         self.window = 64 + QUEUED_PER_WORKER * sum(self._client.nthreads().values())
 
     def submit(self, work: Callable[[], Outcome]) -> Future[Outcome]:
-        return cast(Future[Outcome], self._executor.submit(work))
+        # Dask's own executor leaves a future unanswered if the scheduler goes during the fetch.
+        future: Future[Outcome] = Future()
+
+        def fetch(remote: Any) -> None:
+            try:
+                future.set_result(remote.result())
+            except Exception as error:
+                future.set_exception(error)
+
+        try:
+            self._client.submit(work, pure=False).add_done_callback(fetch)
+        except self._distributed.client.ClosedClientError:
+            future.set_exception(ConnectionError("the scheduler has gone"))
+        return future
 
     def was_lost(self, error: BaseException) -> bool:
         return isinstance(error, self._distributed.KilledWorker)
 
     def close(self) -> None:
-        self._executor.shutdown(wait=False)
         self._client.close()

@@ -10,6 +10,10 @@ import pytest
 from dask_cluster import dask_cluster
 from in_process import command
 
+from precess.campaign.flight import fly_task
+from precess.inputs.errors import InputError
+from precess.jobs.job import Job, Venue
+
 JOBS = {
     "campaign": (
         ["campaign", "random-slews", "--set", "cases=16"],
@@ -42,10 +46,13 @@ def test_two_workers_agree_with_one(job, tmp_path, with_one_worker):
     assert results(job, tmp_path, "--workers", 2) == with_one_worker[job]
 
 
-def test_a_dask_cluster_agrees_with_one_worker(tmp_path, with_one_worker):
+def test_a_dask_cluster_agrees_with_one_worker_and_its_loss_is_explained(tmp_path, with_one_worker):
     with dask_cluster(tmp_path) as address:
         for job in JOBS:
             assert results(job, tmp_path / job, "--scheduler", address) == with_one_worker[job]
+        stranded = Job(fly_task, Venue(tmp_path / "stranded", scheduler=address), "test", 1)
+    with stranded, pytest.raises(InputError, match="see that the scheduler is up"):
+        stranded.complete([{}])
 
 
 # The job's own process, killed outright once it has filed so many outcomes.
