@@ -62,19 +62,21 @@ def read_attitude_table(path: str | PathLike[str]) -> tuple[Row, ...]:
 
 
 def _find_header(lines: list[str], path: Path) -> _Header:
+    nearest = f"{path}: no header found"
     for number, line in enumerate(lines[:_MAX_TITLE_LINES], start=1):
         for separator in _SEPARATORS:
             cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
-            names = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
+            names = [re.sub(r"[\s()\[\]-]+", "_", cell.lower()).strip("_") for cell in cells]
             for wanted in (_QUATERNION, _EULER):
-                if not set(wanted) <= set(names):
+                if absent := [name for name in wanted if name not in names]:
+                    if len(absent) == 1:
+                        nearest = f"{path}:{number}: has no column {absent[0]}"
                     continue
                 if repeated := [name for name in wanted if names.count(name) > 1]:
                     raise InputError(f"{path}:{number}: two columns are named {repeated[0]}")
                 return _Header(number, separator, names, wanted)
     raise InputError(
-        f"{path}: no header found; one line must name the columns "
-        f"{', '.join(_QUATERNION)} or {', '.join(_EULER)}"
+        f"{nearest}; one line must name the columns {', '.join(_QUATERNION)} or {', '.join(_EULER)}"
     )
 
 
@@ -87,7 +89,7 @@ def _wanted_cells(lines: list[str], header: _Header, path: Path) -> Iterator[tup
         cells = [cell.strip().replace("\u2212", "-") for cell in row]
         if not any(cells) or _is_comment(cells):
             continue
-        counts = f"{path}:{line}: has {len(cells)} cells, but the header has {len(header.names)}"
+        counts = f"{path}:{line}: the header has {len(header.names)} cells, this row {len(cells)}"
         if any(cells[len(header.names) :]):
             raise InputError(f"{counts}. With decimal commas, separate the cells by semicolons")
         if len(cells) <= max(positions):

@@ -29,8 +29,12 @@ class Expected:
 
     @cached_property
     def choices(self) -> list[str]:
-        literals = (o for o in self.options if get_origin(o) is Literal)
-        return [word for o in literals for word in get_args(o) if isinstance(word, str)]
+        return [word for word in self._literals() if isinstance(word, str)]
+
+    @cached_property
+    def numeric_choices(self) -> dict[str, int]:
+        """By their spelling in quotes."""
+        return {str(number): number for number in self._literals() if type(number) is int}
 
     @cached_property
     def items(self) -> "Expected":
@@ -67,6 +71,9 @@ class Expected:
             or any(tag in field.choices for field in expected_by(model).keys.values())
         ]
         return _any_of(members) if members else self
+
+    def _literals(self) -> list[Any]:
+        return [each for o in self.options if get_origin(o) is Literal for each in get_args(o)]
 
     def _arguments(self, container: type) -> list[tuple[Any, ...]]:
         return [

@@ -39,6 +39,8 @@ def _respelled(value: Any, expected: Expected) -> Any:
     if isinstance(value, bool) and expected.is_number and bool not in expected.options:
         return str(value).lower()  # pydantic would take True for 1, but refuses the word
     if isinstance(value, str):
+        if value in expected.numeric_choices:
+            return expected.numeric_choices[value]
         if expected.is_number and has_decimal_comma(value):
             return value.replace(",", ".")
         return spelled_as(value, expected.choices)

@@ -9,6 +9,7 @@ from rich.text import Text
 from textual import work
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
+from textual.events import Resize
 from textual.widgets import Footer, Input, RichLog, Static
 from textual.worker import get_current_worker
 
@@ -22,6 +23,12 @@ from precess.operator.words import USAGE, command_from_words
 
 _REFRESH_S = 0.2  # quick enough for the eye, and light on a slow line
 _PROMPTS = {"s": "slew", "i": "inject", "c": "clear", "t": "restore", "r": "resume", "x": "stop"}
+
+
+class _Events(RichLog):
+    def on_resize(self, event: Resize) -> None:
+        """The prompt and the banner take their room from it. The latest events stay in view."""
+        self.scroll_end(animate=False)
 
 
 class Console(App[None]):
@@ -54,7 +61,7 @@ class Console(App[None]):
     def compose(self) -> ComposeResult:
         yield Static("connecting", id="link")
         yield Static(id="status")
-        yield RichLog(id="events", max_lines=1000, wrap=True, min_width=40)
+        yield _Events(id="events", max_lines=1000, wrap=True, min_width=40)
         yield Static(id="answer")
         yield Input(id="prompt", select_on_focus=False, disabled=True)
         yield Footer()

@@ -33,11 +33,16 @@ def attitude(run: Run) -> Iterator[Chart]:
 
     torque = _by_axis(run, "delivered", "Torque", "N m", dotted="wanted")
     torque.note = "delivered; dotted: wanted by the control law"
-    delivered = run.curves["delivered"].peak()
-    if run.curves["wanted"].peak() > 3 * delivered > 0:
-        torque.y_axis["range"] = [-1.5 * delivered, 1.5 * delivered]
-        torque.note += f", which peaks off the scale at {run.curves['wanted'].peak():.4g} N m"
+    _scale_to(torque, run, "delivered", despite="wanted")
     yield torque
+
+
+def _scale_to(chart: Chart, run: Run, curve: str, despite: str) -> None:
+    """Keep one curve readable where another dwarfs it."""
+    size, peak = run.curves[curve].peak(), run.curves[despite].peak()
+    if peak > 3 * size > 0:
+        chart.y_axis["range"] = [-1.5 * size, 1.5 * size]
+        chart.note += f", which peaks off the scale at {peak:.4g} N m"
 
 
 def scale_to_error(chart: Chart, runs: list[Run]) -> None:
@@ -92,8 +97,10 @@ def estimates(run: Run) -> Iterator[Chart]:
     if estimated and known:
         for axis in AXES:
             chart = Chart([run], f"Fault and disturbance torque about {axis}", "N m")
-            chart.line(run, f"estimate {axis}", "estimated by the control law", COLOURS[1])
+            chart.note = "and its estimate"
             chart.line(run, f"disturbance {axis}", "true", COLOURS[7])
+            chart.line(run, f"estimate {axis}", "estimated by the control law", COLOURS[1])
+            _scale_to(chart, run, f"disturbance {axis}", despite=f"estimate {axis}")
             yield chart
     elif estimated:
         yield _by_axis(run, "estimate", "Estimated fault and disturbance torque", "N m")

@@ -33,6 +33,7 @@ def table(tmp_path):
         "sep=,\nScan of Zürich, second pass\n\n" + CLEAN + "# end\n",
         't_s,roll_deg,pitch_deg,yaw_deg\n0,0,0,0\n"1,5","10,125","\u221220,5",3E1',
         "note,Yaw deg,Pitch deg,Roll deg,t_s\nstart,0,0,0,0\n,30,-20.5,10.125,1.5",
+        CLEAN.replace("t_s", "t [s]").replace("_deg", " (deg)"),
         "t_s,qx,qy,qz,qw\n0,0,0,0,1.001\n1.5," + ",".join(map(str, np.roll(TURN, -1))),
     ],
 )
@@ -44,11 +45,12 @@ def test_a_table_reads_the_same_however_it_was_saved(table, text, encoding):
     ("text", "message"),
     [
         (CLEAN.replace("_deg", "_rad"), "scan.csv: no header found"),
+        (CLEAN.replace("yaw_deg", "note"), "scan.csv:1: has no column yaw_deg"),
         (CLEAN.replace("yaw_deg", "yaw_deg,t_s"), "scan.csv:1: two columns are named t_s"),
-        (CLEAN.replace(".", ","), "scan.csv:3: has 7 cells, but the header has 4"),
+        (CLEAN.replace(".", ","), "scan.csv:3: the header has 4 cells, this row 7"),
         (CLEAN.replace("1.5", "#N/A"), "scan.csv:3: t_s: must be a finite number"),
         (CLEAN.replace("\n", "\ns,rad,rad,rad\n", 1), "scan.csv:2: t_s: must be a finite number"),
-        (CLEAN.replace(",30", ""), "scan.csv:3: has 3 cells.*Fill in the row"),
+        (CLEAN.replace(",30", ""), "scan.csv:3: .*this row 3.*Fill in the row"),
         (CLEAN.replace("1.5", "0"), "scan.csv:3: t_s: must rise"),
         (CLEAN.replace("30", "nan"), "scan.csv:3: yaw_deg: must be a finite number"),
         (CLEAN.replace("30", ""), "scan.csv:3: yaw_deg: must be a finite number"),

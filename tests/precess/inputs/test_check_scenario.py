@@ -23,6 +23,7 @@ sensors: {gyro_noise_deg_s: 1e-3}
 timeline:
   - at_s: 0
     slew: {quaternion: [1, 1, 0, 0]}
+version: "1"
 """
 
 

@@ -88,6 +88,17 @@ def test_a_torquer_has_no_gimbal_charts_and_its_estimate_lies_beside_the_truth(t
     np.testing.assert_allclose(estimate, result["disturbance_est_x_nm"], rtol=1e-6)
 
 
+def test_an_estimates_first_spike_does_not_flatten_the_truth(tmp_path):
+    def spike(log):
+        log["disturbance_est_x_nm"][1] = 200
+
+    fly(tmp_path / "a.mcap", TORQUER, seconds=0.2)
+    report = Report(rewritten(tmp_path / "a.mcap", tmp_path / "b.mcap", spike))
+    axis = report.charts["Fault and disturbance torque about x"]["layout"]["yaxis"]
+    assert axis["range"] == pytest.approx([-0.45, 0.45])
+    assert "off the scale at 200 N m" in report.text
+
+
 def test_a_log_with_no_cycles_says_why(tmp_path):
     session = Session(precess.load("roll-60"), log=tmp_path / "a.mcap")
     session.abort("the IMU does not answer")
