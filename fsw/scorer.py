@@ -26,6 +26,7 @@ class Scorer(Observer):
         self, flight: Flight, observed: Readings, settle_angle: float, track_from: float
     ) -> None:
         self.slew_time = 0.0
+        self.slew_refusal = ""  # of the scenario's last slew, which then never settles
         self.peak_body_rate = 0.0
         self.peak_command = 0.0
         self.peak_command_accel = 0.0
@@ -43,11 +44,13 @@ class Scorer(Observer):
         self._worst_tracking = 0.0
 
     def slew_commanded(self, time: float) -> None:
-        self.slew_time, self._settled_at = time, math.inf
+        self.slew_time, self.slew_refusal, self._settled_at = time, "", math.inf
         self.drive, self._running_drive = ZERO, ZERO
 
     def settling_time(self) -> float | None:
-        return None if math.isinf(self._settled_at) else self._settled_at - self.slew_time
+        if self.slew_refusal or math.isinf(self._settled_at):
+            return None
+        return self._settled_at - self.slew_time
 
     def error(self) -> float:
         return _angle(self._error)

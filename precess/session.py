@@ -25,7 +25,7 @@ from precess.backend import Backend, Simulation
 from precess.planning.scheduler import Scheduler
 from precess.result import COMPILED, Detection, Result
 from precess.scenario.model import Scenario
-from precess.scenario.orders import Order
+from precess.scenario.orders import Order, TimedOrder
 from precess.verdict import judge, settling_time
 
 KEPT_EVENTS = 10_000  # in memory; the log has them all
@@ -158,8 +158,8 @@ class Session:
         wording = order.wording()
         if self._log is not None and request.refusal != STOPPING:  # a replay would obey it
             self._log.command(request.cycle, time, wording)
-        if isinstance(request.command, Slew) and not request.refusal:
-            self.scorer.slew_commanded(time)
+        if isinstance(request.command, Slew):
+            self._score_slew(request)
         if self._plans is not None and not request.refusal:
             self._plans.obeyed(request.command)
         if isinstance(request.command, Stop):
@@ -179,6 +179,12 @@ class Session:
             self._log.event(event)
         for listener in self.listeners:
             listener(event)
+
+    def _score_slew(self, request: Request) -> None:
+        if not request.refusal:
+            self.scorer.slew_commanded(request.time)
+        elif isinstance(request.wording, TimedOrder) and request.refusal != STOPPING:
+            self.scorer.slew_refusal = request.refusal  # an operator is told, and may try again
 
     def _attach_observers(self) -> Scorer:
         executive, truth, expect = self.executive, self.backend.truth, self.scenario.expect

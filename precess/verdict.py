@@ -32,6 +32,8 @@ def judge(expect: Expect, scorer: Scorer, mode: str, detections: list[Detection]
 def _settling(expect: Expect, scorer: Scorer) -> Check:
     time, limit = settling_time(scorer), expect.settle_within_s
     within = f"within {expect.settle_angle_deg():g}°"
+    if scorer.slew_refusal:
+        return Check("settling", False, f"the slew was refused: {scorer.slew_refusal}")
     if time is None:
         error = math.degrees(scorer.error())
         return Check("settling", False, f"never settled {within}; ended {error:.3g}° off")

@@ -105,3 +105,13 @@ def test_a_stopping_run_takes_no_more_commands():
     )
     refusals = [event.message for event in precess.run(scenario).events if event.kind == "refused"]
     assert refusals == ["the run is stopping"]
+
+
+@pytest.mark.parametrize("tried_again", [False, True])
+def test_a_refused_slew_has_not_settled_though_the_vehicle_is_at_rest(tried_again):
+    stay = {"slew": {"euler_deg": [0, 0, 0]}}
+    timeline = [{"at_s": 0.1, "safe": {}}, {"at_s": 0.2, **stay}, {"at_s": 0.3, "resume": {}}]
+    timeline += [{"at_s": 0.4, **stay}] * tried_again
+    result = precess.run(precess.load("roll-60", {"duration_s": 1, "timeline": timeline}))
+    assert (result.passed, result.settling_time_s) == ((True, 0) if tried_again else (False, None))
+    assert ("the slew was refused" in result.checks[0].detail) != tried_again

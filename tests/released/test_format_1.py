@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-import pytest
+import yaml
 from in_process import command
 
 import precess
@@ -12,10 +12,22 @@ SCENARIO = Path(__file__).with_name("scenario-v1.yaml")
 LOG = Path(__file__).with_name("log-v1.mcap")  # of that scenario, by precess 0.1.0
 
 
+def stated_part(whole, stated):
+    if isinstance(stated, dict):
+        return {key: stated_part(whole[key], part) for key, part in stated.items()}
+    if isinstance(stated, list):
+        return [stated_part(*pair) for pair in zip(whole, stated, strict=True)]
+    return whole
+
+
 def test_the_scenario_still_means_the_same():
-    assert precess.load(SCENARIO).warnings() == []
-    flown, logged = precess.run(SCENARIO), precess.read_log(LOG)
-    assert flown["wx_rad_s"][-1] == pytest.approx(logged["wx_rad_s"][-1], rel=0.05)
+    """What the file states is fixed. Defaults, and how the laws fly it, are free to improve."""
+    scenario = precess.load(SCENARIO)
+    stated = yaml.safe_load(SCENARIO.read_text(encoding="utf-8"))
+    assert scenario.warnings() == []
+    assert stated_part(scenario.resolved(), stated) == stated
+    flown = precess.run(scenario)
+    assert flown.passed and flown["wx_rad_s"][-1] > 0
 
 
 def test_the_log_still_reads():

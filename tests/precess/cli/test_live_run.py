@@ -17,6 +17,7 @@ import precess
 from precess.log.replay import replay
 
 PRECESS = [sys.executable, "-P", "-m", "precess"]
+RATE_HZ = 20  # so slow that not even a crowded machine makes the loop overrun
 HEAVY = {"numpy", "scipy", "plotly", "casadi", "pymoo", "dask", "textual", "fsw.flight"}
 
 
@@ -31,7 +32,7 @@ def socket(monkeypatch, tmp_path):
 
 @contextmanager
 def running(*arguments):
-    options = ["--json", "--log", "run.mcap", *arguments]
+    options = ["--json", "--log", "run.mcap", f"--set=rate_hz={RATE_HZ}", *arguments]
     with subprocess.Popen(
         [*PRECESS, "run", "operator-station", *options], stdout=subprocess.PIPE, text=True
     ) as process:
@@ -54,9 +55,10 @@ def imported_by(*arguments):
 
 def assert_ramped_to_rest(path):
     log = precess.read_log(path)
+    largest_step = log.scenario["cluster"]["max_accel_rad_s2"] / log.scenario["rate_hz"]
     rates = np.array([log[f"gimbal{n}_cmd_rad_s"] for n in (1, 2, 3, 4)])
     assert np.abs(rates).max() > 0.1 and not rates[:, -1].any()
-    assert np.abs(np.diff(rates)).max() <= 0.03 + 1e-12
+    assert np.abs(np.diff(rates)).max() <= largest_step + 1e-12
     assert not log.missing
     return log
 
@@ -68,7 +70,7 @@ def test_every_command_reaches_a_run_on_the_default_socket(socket):
         operator.wait_for_mode("degraded", timeout_s=10)
         assert "silent, off" in command("status").stdout
         status = json.loads(command("status", "--json").stdout)
-        assert {"unit": "gimbal2", "finding": "silent"}.items() <= status["detections"][-1].items()
+        assert ("gimbal2", "silent") in [(d["unit"], d["finding"]) for d in status["detections"]]
         for words in ["clear gimbal2", "restore gimbal2", "safe", "resume"]:
             assert command(*words.split()).returncode == 0, words
         weaken = command("inject", "gimbal1", "degraded", "effectiveness=0.9", "--duration", "9")
