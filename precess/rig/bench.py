@@ -27,7 +27,7 @@ class Bench:
         self.vehicle = vehicle
         self.links = list(links.values())
         self.time = time
-        self.next_cycle = time.now()
+        self.next_cycle = self.transmitted_at = time.now()
         self.gimbals: list[Gimbal] = []
         self.wheels: list[Wheel] = []
         imu = rig.imu.device.imu(links[rig.imu.device.link], rig.imu.rate_hz)
@@ -79,6 +79,7 @@ class Bench:
             motor.switch(powered)
 
     def transmit(self) -> None:
+        self.transmitted_at = self.time.now()
         for device in self.devices:
             self._attempt(device.transmit)
         for link in self.links:

@@ -42,6 +42,7 @@ class Watch:
     def check(self) -> None:
         """Once a cycle. Raises AbortError."""
         self._cycles += 1
+        self._check_host()
         for link in self._bench.links:
             self._check_link(link)
         for device in self._bench.devices:
@@ -54,6 +55,15 @@ class Watch:
 
     def _silence(self, device: Device) -> float:
         return (self._cycles - self._last_sample[device][1]) * self._period
+
+    def _check_host(self) -> None:
+        bench, patience = self._bench, self._bench.rig.limits.watchdog_s
+        absence = bench.time.now() - bench.transmitted_at
+        if absence > patience and any(motor.ready or motor.fault for motor in bench.motors):
+            raise AbortError(
+                f"host: it stalled for {absence:.2f} s, and the drives give up after {patience:g}; "
+                "set it up for real time, or raise limits.watchdog_s"
+            )
 
     def _check_link(self, link: Link) -> None:
         patience, motors = self._bench.rig.limits.watchdog_s, self._motors[link]

@@ -169,18 +169,32 @@ def test_left_at_its_factory_setting_a_wheels_drive_would_brake_it():
     assert trial.rig.wheel_momenta()[0] < 0.01
 
 
-@each_rig
-@pytest.mark.parametrize("seed", range(3))
-def test_a_host_that_stalls_for_less_than_the_watchdog_flies_on(name, seed):
-    roomy = {"limits.watchdog_s": 0.5, "limits.body_rate_deg_s": 40}  # it overshoots while blind
-    trial = Trial(name, roomy, {"duration_s": 6, "expect.settle_within_s": 6})
-    chance = random.Random(seed)
+def paced(trial):
+    """By the real-time clock, on the emulators' time: to wait is now to stall the host."""
 
     class WorldTime:
         now, sleep = trial.world.now, trial.wait
 
     clock = RealTimeClock(100.0, False, WorldTime)
     trial.session = Session(trial.backend.scenario, trial.backend, clock=clock)
+    return trial
+
+
+@each_rig
+def test_a_host_that_stalls_for_longer_than_the_watchdog_takes_the_blame(name):
+    trial = paced(Trial(name))
+    trial.fly_to(0.2).wait(0.2)
+    assert trial.finish().aborted.startswith("host: it stalled for 0.2")
+    assert trial.fastest_gimbal() < 1e-3
+    assert trial.said("wheel4", "coasts")
+
+
+@each_rig
+@pytest.mark.parametrize("seed", range(3))
+def test_a_host_that_stalls_for_less_than_the_watchdog_flies_on(name, seed):
+    roomy = {"limits.watchdog_s": 0.5, "limits.body_rate_deg_s": 40}  # it overshoots while blind
+    trial = paced(Trial(name, roomy, {"duration_s": 6, "expect.settle_within_s": 6}))
+    chance = random.Random(seed)
     for stall in chance.sample([0.012, 0.017, 0.034, 0.067, 0.1, 0.15, 0.25], 7):
         trial.fly_to(trial.session.time + chance.uniform(0.3, 0.5)).wait(stall)
     result = trial.finish()

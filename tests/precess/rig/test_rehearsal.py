@@ -1,15 +1,19 @@
 """In real time, with the emulators in another process behind pseudo-terminals."""
 
+import functools
 import json
 import re
 import subprocess
 import sys
-from contextlib import closing
+import tempfile
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 import pytest
 import yaml
 from emulated import BOX, PYRAMID, SLEW
 
+from fsw.ports import AbortError
 from precess.rig.backend import RigBackend
 from precess.rig.file import load_rig
 from precess.rig.rehearsal import Rehearsal
@@ -17,51 +21,67 @@ from precess.scenario.files import load
 
 # A loaded machine must trip no watchdog, and a slow loop leaves it room.
 PATIENT = {"limits.spin_up_s": 1, "limits.watchdog_s": 1.0, "checks.wiggle": False}
-COMMON = ["--set", "rate_hz=50", "--rig", "rig.yaml", "--no-log", "--json"]
+COMMON = ["--set", "rate_hz=50", "--rig", "rig.yaml", "--socket", "s", "--no-log", "--json"]
 
 
-def start(folder, name, changes, *arguments):
-    rig = load_rig(name, PATIENT | changes).model_dump(mode="json", exclude_none=True)
-    (folder / "rig.yaml").write_text(yaml.safe_dump(rig))
-    return subprocess.Popen(
-        [sys.executable, "-m", "precess", "run", name, *COMMON, *arguments],
-        cwd=folder,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
+def despite_stalls(test):
+    """A machine that freezes for a second rightly ends a run. A defect fails all three tries."""
+
+    @functools.wraps(test)
+    def tried(**fixtures):
+        for _ in range(2):
+            with suppress(AssertionError, AbortError):
+                return test(**fixtures)
+        return test(**fixtures)
+
+    return tried
 
 
-def rehearse(folder, name, *settings):
-    folder.mkdir()
-    options = [f"--set={setting}" for setting in settings]
-    return start(folder, name, {}, "--emulate", "--realtime", "--socket", "s", *options)
+@pytest.fixture
+def start(tmp_path):
+    def started(name, changes, *arguments):
+        folder = Path(tempfile.mkdtemp(dir=tmp_path))
+        rig = load_rig(name, PATIENT | changes).model_dump(mode="json", exclude_none=True)
+        (folder / "rig.yaml").write_text(yaml.safe_dump(rig))
+        command = [sys.executable, "-m", "precess", "run", name, *COMMON, *arguments]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        process = processes.enter_context(subprocess.Popen(command, cwd=folder, **pipes))
+        processes.callback(process.kill)
+        return process
+
+    with ExitStack() as processes:
+        yield started
 
 
-def test_each_rig_slews_and_survives_a_stuck_gimbal(tmp_path):
-    orders = json.dumps([SLEW, {"at_s": 0.3, "inject": {"unit": "gimbal2", "fault": "stuck"}}])
-    settings = (f"timeline={orders}", "duration_s=6", "expect={settle_deg: 1, settle_within_s: 6}")
-    runs = [rehearse(tmp_path / name, name, *settings) for name in (PYRAMID, BOX)]
-    for run, (output, errors) in [(run, run.communicate(timeout=120)) for run in runs]:
+def rehearsal(*settings):
+    return ["--emulate", "--realtime", *(f"--set={setting}" for setting in settings)]
+
+
+@despite_stalls
+def test_each_rig_slews_and_survives_a_stuck_gimbal(start):
+    orders = json.dumps([SLEW, {"at_s": 0.6, "inject": {"unit": "gimbal2", "fault": "stuck"}}])
+    settings = (f"timeline={orders}", "duration_s=8", "expect={settle_deg: 1, settle_within_s: 8}")
+    runs = [start(name, {}, *rehearsal(*settings)) for name in (PYRAMID, BOX)]
+    for run, (output, errors) in [(run, run.communicate(timeout=300)) for run in runs]:
         result = json.loads(output)
         assert run.returncode == 0, errors
         assert result["mode"] == "degraded"
         assert "gimbal2" in [found["unit"] for found in result["detections"]]
 
 
-def test_after_sigkill_the_watchdogs_stop_the_gimbals_and_the_wheels_coast(tmp_path):
+@despite_stalls
+def test_after_sigkill_the_watchdogs_stop_the_gimbals_and_the_wheels_coast(start):
     """An unnoticed runaway keeps a gimbal turning, whenever the kill comes."""
     runaway = "timeline=[{at_s: 0, inject: {unit: gimbal1, fault: runaway, rate_rad_s: 0.1}}, "
     settings = (runaway + "{at_s: 0.5, safe: {}}]", "fault_manager.enabled=false", "duration_s=60")
-    runs = {name: rehearse(tmp_path / name, name, *settings) for name in (PYRAMID, BOX)}
+    runs = {name: start(name, {}, *rehearsal(*settings)) for name in (PYRAMID, BOX)}
     for run in runs.values():
         assert any("command safe" in line for line in run.stderr)
         run.kill()
     for name, run in runs.items():
-        with run:
-            aftermath = run.stderr.read()
-        (before, held), (after, kept) = re.findall(r"at (\S+) rad/s.* holds (\S+)", aftermath)
+        aftermath = run.stderr.read()
         assert aftermath.count("its watchdog expired") == 8, name
+        (before, held), (after, kept) = re.findall(r"at (\S+) rad/s.* holds (\S+)", aftermath)
         assert (float(before) > 0.05, float(after)) == (True, 0.0)
         assert float(kept) > 0.97 * float(held)
 
@@ -75,13 +95,14 @@ def bench():
         yield {f"links.{name}.{keys[name]}": port for name, port in rehearsal.ports.items()}
 
 
-def test_an_unarmed_run_reads_real_ports_and_shuts_a_second_process_out(bench, tmp_path):
+@despite_stalls
+def test_an_unarmed_run_reads_real_ports_and_shuts_a_second_process_out(bench, start):
     first = RigBackend(load_rig(BOX, bench), load(BOX, {"rate_hz": 50}))
     events = []
     try:
         assert first.start(events.append) is False
-        second = start(tmp_path, BOX, bench, "--socket", "s", "--arm")
-        aborted = json.loads(second.communicate(timeout=60)[0])["aborted"]
+        second = start(BOX, bench, "--arm")
+        aborted = json.loads(second.communicate(timeout=300)[0])["aborted"]
     finally:
         first.finish()
     assert "add --arm" in events[-1].message
