@@ -62,7 +62,7 @@ def _within_travel(problem: Problem, angles: Array) -> Array:
     lowest, highest = problem.lowest, problem.highest
     angles = angles - math.tau * ((angles > highest) & (angles - math.tau >= lowest))
     angles = angles + math.tau * ((angles < lowest) & (angles + math.tau <= highest))
-    return np.asarray(np.clip(angles, lowest, highest))
+    return np.clip(angles, lowest, highest)
 
 
 def _resting(problem: Problem, angles: Array) -> Array:
@@ -76,7 +76,7 @@ def _resting(problem: Problem, angles: Array) -> Array:
         step = jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + damping, lacking)
         step *= 0.3 / max(0.3, np.abs(step).max())
         angles = np.clip(angles + step, problem.lowest, problem.highest)
-    return angles
+    return np.asarray(angles)
 
 
 def _through(problem: Problem, rotation: Array, cruise: Array, rest: Array) -> Trajectory:

@@ -93,7 +93,8 @@ class _Stage:
         return casadi.DM(pattern, 1.0)
 
     def _blocks(self, side_by_side: Any) -> Any:
-        return casadi.diagcat(*casadi.horzsplit_n(side_by_side, self._copies))
+        width = side_by_side.size2() // self._copies
+        return casadi.diagcat(*casadi.horzsplit(side_by_side, width))
 
 
 def _interval(model: Equations, limited: bool) -> _Stage:

@@ -43,9 +43,12 @@ class Plan(Settings):
             if quaternion.product(quaternion.conjugate(a.quaternion), b.quaternion)[0] <= 0.0:
                 raise ValueError(f"the quaternion changes its sign at t_s = {b.t_s:g}")
         count = len(self.knots) * (units + 1) * (plan.BODY_BLOCKS + units) * 3
-        packed = base64.b64decode(self.gains, validate=True)
+        try:
+            packed = base64.b64decode(self.gains, validate=True)
+        except ValueError:
+            packed = b""
         if len(packed) != 4 * count or not math.isfinite(sum(struct.unpack(f"<{count}f", packed))):
-            raise ValueError(f"gains must hold {count} finite numbers")
+            raise ValueError(f"gains must hold {count} finite numbers, in base64")
         return self
 
     def describe(self) -> str:
