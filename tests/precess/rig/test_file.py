@@ -1,7 +1,8 @@
 import json
 
 import pytest
-from emulated import BOX, PYRAMID, Trial
+from emulated import BOX, PYRAMID, QUICK_RIG, Trial
+from in_process import command
 
 from precess.inputs.errors import InputError
 from precess.rig.backend import RigBackend
@@ -86,6 +87,19 @@ def test_an_odrives_watchdog_is_armed_through_its_endpoints_file(tmp_path):
     assert not trial.devices["wheel1"].watchdog_enabled
     assert not trial.fly_to(0.1).session.ended
     assert trial.devices["wheel1"].watchdog == pytest.approx(0.1)
+
+
+def test_a_labs_own_driver_flies_from_a_file_beside_its_rig_file(tmp_path):
+    (tmp_path / "lab.py").write_text("from hal.xsens.imu import XsensImu as Compass")
+    emulator = "sim.emulators.xsens:XsensEmulator"
+    device = {"driver": "custom", "link": "imu", "source": "lab.py:Compass", "emulator": emulator}
+    rig = load_rig(PYRAMID, QUICK_RIG).model_dump(mode="json")
+    rig["imu"]["device"] = device
+    (tmp_path / "rig.yaml").write_text(json.dumps(rig))
+    short = "--set=duration_s=0.2", "--set=timeline=[]", "--no-log"
+    flown = command("run", PYRAMID, "--rig", tmp_path / "rig.yaml", "--emulate", *short)
+    assert flown.returncode == 0, flown.stderr
+    assert "MTi" in flown.stderr
 
 
 def test_a_labs_driver_that_cannot_be_loaded_is_named():
