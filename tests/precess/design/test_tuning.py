@@ -10,6 +10,7 @@ from in_process import command
 from pytest import approx
 
 import precess
+from precess.design.objectives import NOMINAL, Trial, design_task, fly_design, score
 from precess.design.search import evolve
 from precess.design.study import load_study
 
@@ -179,6 +180,17 @@ def test_the_search_finds_a_known_front_from_an_infeasible_start():
 def test_the_shipped_studies_have_the_papers_genes(name, genes):
     shipped = load_study(name)
     assert (len(shipped.slots), shipped.warnings()) == (genes, [])
+
+
+def test_the_shipped_design_of_method_4_dominates_table_v():
+    shipped = load_study("noumi-method-4")
+
+    def objectives(scenario):
+        task = design_task(shipped, scenario.resolved(), Trial([NOMINAL]))
+        return np.array(score(shipped, fly_design(task)).objectives(shipped))
+
+    ours = objectives(precess.load("noumi-tuned"))
+    assert [(ours < objectives(rival)).all() for rival in shipped.rivals.values()] == [True] * 3
 
 
 @pytest.mark.parametrize(
