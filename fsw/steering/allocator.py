@@ -25,8 +25,8 @@ class Allocator(SteeringLaw):
     The damping grows with the torque that went unmet. That torque pulls each wheel toward itself
     like a spring, so this caps the spring's stiffness at what the servos can follow.
 
-    With `roaming` the gimbals also move for their own sake: away from singularities, out of them
-    (`Flip`), and to a good place to rest (`Homing`).
+    `Flip` leaves a singularity. With `roaming` the gimbals also move for their own sake: away from
+    singularities, and to a good place to rest (`Homing`).
     """
 
     def __init__(self, tuning: Tuning, unit_count: int, roaming: bool) -> None:
@@ -37,19 +37,25 @@ class Allocator(SteeringLaw):
         self._flip = Flip(tuning)
         self._homing = Homing(tuning, unit_count)
         self._unmet: Vec3 = ZERO
+        self._time = 0.0
 
     def steer(self, cluster: Cluster, wanted: Vec3, time: float) -> None:
         shares = self._shares
+        dt, self._time = time - self._time, time
+        if dt * self._stiffness > 1.5:  # a plan or other laws have flown meanwhile
+            dt, self._unmet = 0.0, ZERO
+            self._flip.cancel(time)
+            self._homing.cancel()
         gram = weighted_gram(cluster)
         det = abs(determinant(gram))
         self._pose(cluster)
         if self._roaming:
             self._prefer(cluster, adjugate(gram), det)
-            self._homing.apply(cluster, shares, wanted, self._unmet, time)
-            if cluster.arriving:
-                self._flip.cancel(time)
-            else:
-                self._flip.apply(cluster, shares, self._unmet, time)
+            self._homing.apply(cluster, shares, wanted, self._unmet, dt)
+        if self._roaming and cluster.arriving:
+            self._flip.cancel(time)
+        else:
+            self._flip.apply(cluster, shares, self._unmet, time)
         damping = SINGULAR_DAMPING / (1.0 + 100.0 * det) + norm(self._unmet) / self._stiffness
         self._unmet = allocate(shares, wanted, damping)
         for unit in cluster.units:
@@ -72,7 +78,8 @@ class Allocator(SteeringLaw):
             share = self._shares[unit.index]
             share.rate = clip(gain * determinant_slope(unit, gram_adjugate), -cap, cap)
             against = -dot(unit.direction, self._unmet)
-            if against > 0.0 and unit.weight > 0.0:
-                push = min(PUSH_GAIN * against, cluster.max_rate)
-                # The small term breaks the tie on a singularity, where both ways are as good.
-                share.rate += math.copysign(push, dot(share.column, self._unmet) + 1e-9)
+            size = clip(PUSH_GAIN * against, 0.0, cluster.max_rate) if unit.weight > 0.0 else 0.0
+            # A push leaves torque of its own unmet, which must not turn it round in the next cycle.
+            # The small term breaks the tie on a singularity, where both ways are as good.
+            share.push = math.copysign(size, dot(share.column, self._unmet) + share.push + 1e-9)
+            share.rate += share.push

@@ -3,7 +3,7 @@
 import math
 from typing import Final
 
-from fsw.cluster import Cluster
+from fsw.cluster import Cluster, Unit
 from fsw.vector import (
     ZERO,
     ZERO_MATRIX,
@@ -37,6 +37,16 @@ def farthest(cluster: Cluster, angles: list[float]) -> float:
         if unit.working:
             longest = max(longest, abs(angles[unit.index] - unit.servo.angle))
     return longest
+
+
+def _within_reach(unit: Unit, angle: float) -> float:
+    """The same direction by the shortest way that the travel allows, or else an end stop."""
+    if unit.highest_angle - unit.lowest_angle < math.tau:
+        middle = 0.5 * (unit.lowest_angle + unit.highest_angle)
+    else:
+        middle = clip(unit.servo.angle, unit.lowest_angle + math.pi, unit.highest_angle - math.pi)
+    turns = math.floor((angle - middle) / math.tau + 0.5)
+    return clip(angle - turns * math.tau, unit.lowest_angle, unit.highest_angle)
 
 
 def _clearance(cluster: Cluster, angles: list[float]) -> float:
@@ -77,7 +87,9 @@ class BerthSearch:
         for _ in range(ITERATIONS):
             miss = self._improve(cluster)
         journey = COST_OF_A_RADIAN * farthest(cluster, self._trial)
-        score = min(_clearance(cluster, self._trial), CLEAR_ENOUGH) - journey - COST_OF_A_MISS * miss
+        score = (
+            min(_clearance(cluster, self._trial), CLEAR_ENOUGH) - journey - COST_OF_A_MISS * miss
+        )
         if score > self._score:
             self._score = score
             self.angles, self._trial = self._trial, self.angles
@@ -87,9 +99,7 @@ class BerthSearch:
         trial, gram, missing = self._trial, ZERO_MATRIX, self._momentum
         for unit in cluster.units:
             if unit.working:
-                turns = math.floor((trial[unit.index] - unit.servo.angle) / math.tau + 0.5)
-                nearest = trial[unit.index] - turns * math.tau
-                angle = trial[unit.index] = clip(nearest, unit.lowest_angle, unit.highest_angle)
+                angle = trial[unit.index] = _within_reach(unit, trial[unit.index])
                 missing = add_scaled(missing, unit.mount.direction(angle), -unit.spin)
                 gram = add_outer(gram, unit.column_at(angle), 1.0)
         damped = add_symmetric(gram, 0.2 * norm(missing) + 1e-6, ZERO)

@@ -24,6 +24,7 @@ class Share:
         self.weight = 0.0  # zero holds the rate where it is
         self.low = 0.0
         self.high = 0.0
+        self.push = 0.0  # the part of the preferred rate that turns a wrong-way wheel round
 
 
 def allocate(shares: list[Share], wanted: Vec3, damping: float) -> Vec3:

@@ -56,4 +56,9 @@ def _stalled(cluster: Cluster, unmet: Vec3) -> bool:
     threshold = STALLED * cluster.max_rate
     if norm(unmet) <= threshold:
         return False
-    return all(abs(unit.servo.rate) < threshold for unit in cluster.units)
+    working = 0
+    for unit in cluster.units:
+        if abs(unit.servo.rate) >= threshold:
+            return False
+        working += 1 if unit.working else 0
+    return working >= 3  # fewer always leave torque unmet, and would flip for ever

@@ -29,17 +29,19 @@ class Homing:
         self._patience = 8.0 * tuning.response
         self._radius = math.inf  # of the funnel, in radians; infinite when there is none
         self._arrival = -1
-        self._time = 0.0
         self._trouble = 0.0  # seconds of failing torque, slowly forgiven
 
+    def cancel(self) -> None:
+        self._radius, self._trouble = math.inf, 0.0
+
     def apply(
-        self, cluster: Cluster, shares: list[Share], wanted: Vec3, unmet: Vec3, time: float
+        self, cluster: Cluster, shares: list[Share], wanted: Vec3, unmet: Vec3, dt: float
     ) -> None:
-        dt, self._time = time - self._time, time
-        if not cluster.arriving or dt * self._stiffness > 1.0:  # a plan may have flown meanwhile
-            self._radius, self._trouble = math.inf, 0.0
+        if not cluster.arriving:
+            self.cancel()
         elif cluster.arrivals != self._arrival or self._trouble > self._patience:
-            self._arrival, self._trouble, self._radius = cluster.arrivals, 0.0, math.inf
+            self.cancel()
+            self._arrival = cluster.arrivals
             self._search.begin(cluster, cluster.rest_momentum)
         elif self._search.running():
             self._search.advance(cluster)

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from in_process import command
+from oracles import stack
 
 import precess
 from precess import bundled
@@ -88,3 +89,27 @@ def test_the_gimbals_do_not_come_to_rest_against_their_end_stops():
     result = roll(changes)
     assert result.passed
     assert max(abs(result[f"gimbal{number}_rad"][-1]) for number in "1234") < 3
+
+
+def test_the_commands_do_not_chatter_on_the_way_through_a_singularity():
+    changes = {"duration_s": 10, "timeline": [{"at_s": 0, "slew": {"euler_deg": [30, 0, 0]}}]}
+    result = precess.run(precess.load("operator-station", changes))
+    steps = np.diff(stack(result, "gimbal{}_cmd_rad_s", "1234"), axis=0)
+    assert (steps[1:] * steps[:-1] < -1e-4).sum() < 20
+
+
+def test_no_stale_escape_starts_after_safe_mode():
+    changes = {"initial.rate_deg_s": [1, 0, 0], "spacecraft.max_rate_deg_s": 0.5}
+    result = roll({**changes, "timeline": [{"at_s": 8, "resume": {}}], "duration_s": 20})
+    assert result.mode == "active"
+    assert result.final_error_deg < 0.01
+
+
+def test_safe_mode_leaves_an_inner_singularity_to_stop_the_body():
+    timeline = [
+        {"at_s": 0, "slew": {"euler_deg": [-102, 64, -14]}},
+        {"at_s": 12.56, "inject": {"unit": "gimbal1", "fault": "silent"}},
+        {"at_s": 15.2, "safe": {}},
+    ]
+    result = precess.run(precess.load("stuck-gimbal", {"timeline": timeline, "duration_s": 60}))
+    assert np.degrees(np.abs(stack(result, "w{}_rad_s")[-1])).max() < 0.002
