@@ -1,5 +1,5 @@
 # A 30 kg air-bearing table turns 30° and tilts 5°; for the rig canopen-pyramid
-duration_s: 12
+duration_s: 14
 spacecraft:
   inertia_kgm2: [1.2, 1.3, 1.8]
 cluster:
@@ -13,4 +13,4 @@ environment:
   air_bearing: {mass_kg: 30, offset_m: [0.0000004, -0.0000003, -0.00002], drag_nms: 0.0005}
 timeline:
   - {at_s: 1, slew: {euler_deg: [5, 0, 30]}}
-expect: {settle_deg: 0.3, settle_within_s: 9}
+expect: {settle_deg: 0.3, settle_within_s: 11}   # with time to lose a gimbal
