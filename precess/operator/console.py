@@ -9,8 +9,8 @@ from rich.text import Text
 from textual import work
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
-from textual.events import Resize
-from textual.widgets import Footer, Input, RichLog, Static
+from textual.events import Key, Paste, Resize
+from textual.widgets import Footer, RichLog, Static
 from textual.worker import get_current_worker
 
 from fsw.events import Event
@@ -43,51 +43,66 @@ class Console(App[None]):
     #events { scrollbar-size-vertical: 1; }
     #link { background: $error; text-style: bold; padding: 0 1; }
     #answer { padding: 0 1; }
-    #prompt { display: none; }
+    #prompt { display: none; border: round $primary; padding: 0 1; }
     """
-    # Priority keys act in the order typed. Others let the next letter, which a slow line delivers
-    # in the same packet, go by before the prompt is open.
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f,ctrl+f", "send('safe')", "SAFE", priority=True),
-        *(Binding(key, f"prompt('{verb}')", verb, priority=True) for key, verb in _PROMPTS.items()),
-        Binding("q", "quit", "quit", priority=True),
-        Binding("escape", "close_prompt", "cancel", show=False),
+        Binding("f,ctrl+f", "send('safe')", "SAFE"),
+        *(Binding(key, f"prompt('{verb}')", verb) for key, verb in _PROMPTS.items()),
+        Binding("q", "quit", "quit"),
     ]
 
     def __init__(self, socket: Path | None) -> None:
         super().__init__()
         self._socket = socket
+        self._typed: str | None = None  # while the prompt is open
 
     def compose(self) -> ComposeResult:
         yield Static("connecting", id="link")
         yield Static(id="status")
         yield _Events(id="events", max_lines=1000, wrap=True, min_width=40)
         yield Static(id="answer")
-        yield Input(id="prompt", select_on_focus=False, disabled=True)
+        yield Static(id="prompt")
         yield Footer()
 
     def on_mount(self) -> None:
         self.query_one(RichLog).border_title = "events"
         self._follow()
 
+    def on_key(self, event: Key) -> None:
+        """Every key is dealt with here or by a binding, in the order typed. An `Input` has a queue
+        of its own, and would swallow an `f` that a slow line delivers together with Enter."""
+        if self._typed is None or event.key == "ctrl+f":
+            return
+        event.prevent_default()
+        if event.key == "enter":
+            self.action_send(self._typed)
+        elif event.key == "escape":
+            self._show_prompt(None)
+        elif event.key == "backspace":
+            self._show_prompt(self._typed[:-1])
+        elif event.is_printable:
+            self._show_prompt(f"{self._typed}{event.character}")
+
+    def on_paste(self, event: Paste) -> None:
+        if self._typed is not None:
+            self._show_prompt(self._typed + printable(event.text))
+
     def action_prompt(self, verb: str) -> None:
-        prompt = self.query_one(Input)
+        prompt = self.query_one("#prompt")
         prompt.border_title = Text(USAGE[verb])
         prompt.border_subtitle = "Enter sends, Esc cancels, Ctrl+F is SAFE"
-        prompt.value, prompt.display, prompt.disabled = f"{verb} ", True, False
-        prompt.cursor_position = len(prompt.value)
-        self.set_focus(prompt)
-
-    def action_close_prompt(self) -> None:
-        prompt = self.query_one(Input)
-        prompt.display, prompt.disabled = False, True
+        self._show_prompt(f"{verb} ")
 
     def action_send(self, line: str) -> None:
-        self.action_close_prompt()
+        self._show_prompt(None)
         self._send(line.strip())
 
-    def on_input_submitted(self, submitted: Input.Submitted) -> None:
-        self.action_send(submitted.value)
+    def _show_prompt(self, typed: str | None) -> None:
+        self._typed = typed
+        prompt = self.query_one("#prompt", Static)
+        prompt.update(Text.assemble(typed or "", (" ", "reverse")))
+        prompt.display = typed is not None
+        self.query_one(Footer).display = typed is None
 
     @work(thread=True)
     def _send(self, line: str) -> None:

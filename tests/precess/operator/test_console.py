@@ -32,7 +32,7 @@ def test_an_operator_slews_injects_and_goes_safe_on_a_small_terminal():
             async with console.run_test(size=(80, 24)):
                 for words in ("ACTIVE", "singularity", "0 skipped", "f SAFE"):
                     await see(console, words)
-                press(console, *"s-3 0 1,5", "enter")
+                press(console, *"s-3 0 1,5x", "backspace", "enter")
                 await see(console, "took effect")
                 await see(console, "-3.00")
                 press(console, *"igimbal2 silent", "enter")
@@ -48,6 +48,11 @@ def test_an_operator_slews_injects_and_goes_safe_on_a_small_terminal():
                 await see(console, "inject fq")
                 assert loop.session.flight.modes.mode == "degraded"
                 press(console, "ctrl+f")
+                await see(console, "SAFE  commanded")
+
+                press(console, "r", "enter")
+                await see(console, "DEGRADED")
+                press(console, *"s0 0 0", "enter", "f")
                 await see(console, "SAFE  commanded")
 
                 loop.link._server.kill()
