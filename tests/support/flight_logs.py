@@ -1,6 +1,7 @@
 """Logs of short flights, whole or changed afterwards."""
 
 from fake_time import FakeTime
+from mcap.reader import make_reader
 
 import precess
 from fsw.real_time_clock import RealTimeClock
@@ -63,8 +64,12 @@ def cut(source, path, share):
 
 
 def with_a_hole(source, path):
+    """With damage inside the middle chunk. The indexes between chunks could be lost unnoticed."""
+    with source.open("rb") as file:
+        chunks = make_reader(file).get_summary().chunk_indexes
+    chunk = chunks[len(chunks) // 2]
+    middle = chunk.chunk_start_offset + chunk.chunk_length // 2
     data = bytearray(source.read_bytes())
-    middle = len(data) // 2
     data[middle : middle + 3] = b"rot"
     path.write_bytes(data)
     return path
