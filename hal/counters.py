@@ -4,6 +4,8 @@ import math
 
 LARGEST_DRIFT = 0.002  # of a device's clock against the host's
 LARGEST_DELAY = 5.0  # s; a sample that seems older comes from a clock that was reset
+RECENT_REQUESTS = 20
+LATE = "its replies come too late to use; the link, or the host, is overloaded"
 
 
 class Unwrapper:
@@ -53,12 +55,18 @@ class Poll:
         self._owed = 0
         self._heard = False
         self._behind = 0  # replies owed after the last round, if it brought any
+        self._since_reply = RECENT_REQUESTS
 
     def ask(self, now: float) -> None:
         self._behind = self._owed if self._heard else 0
         self._heard = False
         self._owed += 1
+        self._since_reply += 1
         self.asked_at = now
+
+    def why_unused(self) -> str:
+        """For a device that gives no samples. Empty if it gives no replies either."""
+        return LATE if self._since_reply < RECENT_REQUESTS else ""
 
     def answers_latest(self) -> bool:
         """Call once for each reply. False for a late one, and for one that nobody asked for."""
@@ -67,5 +75,5 @@ class Poll:
         self._owed -= 1
         if not self._heard and self._owed == self._behind:
             self._owed = 0
-        self._heard = True
+        self._heard, self._since_reply = True, 0
         return self._owed == 0

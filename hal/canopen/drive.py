@@ -112,7 +112,8 @@ class CanopenDrive(Motor):
             return "its heartbeat has stopped; check its power and cable"
         if self._nmt_state != wire.OPERATIONAL:
             return self._with_emergency("it is not in the operational state")
-        return "it answers SDO and sends its heartbeat, but no PDO; check that it acts on SYNC"
+        no_pdo = "it answers SDO and sends its heartbeat, but no PDO; check that it acts on SYNC"
+        return self._poll.why_unused() or no_pdo
 
     def why_not_ready(self) -> str:
         return self.fault or self._with_emergency(f"it stays in the state '{self._state}'")

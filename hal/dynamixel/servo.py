@@ -114,7 +114,7 @@ class DynamixelServo(Motor):
         self._poll.ask(self._line.time.now())
 
     def why_silent(self) -> str:
-        return "it does not answer; check its cable and power"
+        return self._poll.why_unused() or "it does not answer; check its cable and power"
 
     def on_status(self, error: int, data: bytes) -> None:
         if len(data) != _COUNT:

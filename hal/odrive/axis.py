@@ -68,6 +68,9 @@ class OdriveAxis(Motor):
         self._bus.send(self._base + wire.ESTIMATES, remote=True)
         self._poll.ask(now)
 
+    def why_silent(self) -> str:
+        return self._poll.why_unused() or super().why_silent()
+
     def why_not_ready(self) -> str:
         errors = wire.error_text(self._errors, self._firmware)
         return self.fault or f"it stays in state {self._state} with {errors}; is it calibrated?"

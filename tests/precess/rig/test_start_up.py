@@ -91,6 +91,20 @@ def test_drives_behind_a_16_ms_latency_timer(name, link):
     never_powered(refused(trial, r"^gimbal1 .*replies take 1\d\.\d ms.*latency_timer"))
 
 
+@pytest.mark.parametrize(("name", "link"), [(PYRAMID, "can"), (BOX, "servos")])
+def test_replies_that_fall_ever_further_behind_are_not_taken_for_silence(name, link):
+    trial = Trial(name, {"limits.watchdog_s": 0.5})
+    line, prompt = trial.lines[link], trial.lines[link].emit
+
+    def when_spinning(event):
+        if event.name == "spin_up":
+            since = trial.world.time
+            line.emit = lambda data, delay=0.0: prompt(data, delay + 2 * (trial.world.time - since))
+
+    trial.session.listeners.append(when_spinning)
+    refused(trial, "^gimbal1 .*replies come too late")
+
+
 @pytest.mark.parametrize(
     ("name", "rig", "pattern"),
     [
