@@ -47,7 +47,10 @@ class Standstill:
         self._farthest = 0.0
         self._brisk = False
         self._named = False
+        self._angle = 0.0
+        self._expected_at_change = 0.0  # when the encoder last changed at all
         self._expected_before = 0.0
+        self._creep = 0.0  # rad/s that were asked, and not seen, when the count began
         self._momentum_before: Vec3 = ZERO
         self._torque_before: Vec3 = ZERO
         self._felt = 0.0  # the two sums of a least-squares fit of felt to missed travel
@@ -55,10 +58,13 @@ class Standstill:
 
     def check(self, time: float, angle: float, expected: float, rate: float) -> Finding | None:
         """`expected` and `rate` are the model's."""
+        changed, self._angle = angle != self._angle, angle
+        if changed:
+            self._expected_at_change = expected
         self._lowest, self._highest = min(self._lowest, angle), max(self._highest, angle)
         self.moving = self._highest - self._lowest > self._band
         if self.moving or (abs(rate) < self._dead_band and self._farthest == 0.0):
-            self._start(time, angle, expected)
+            self._start(time, expected, 0.0 if changed else rate)
             return None
         self._add(time, expected, rate)
         waited = time - self._since
@@ -66,20 +72,20 @@ class Standstill:
             return None
         if self._farthest > self._enough:
             if abs(self.missed) > self._plain_to_gyro or waited > LONGEST_DOUBT:
-                return self._explain()
+                return self._explain(expected - self._expected_at_change)
             if self._brisk and not self._named:
                 self._named = True
                 return Finding("gimbal", self._unit.index, "not_following", self._evidence())
         elif abs(rate) < self._dead_band and waited > LONGEST_DOUBT:
-            self._start(time, angle, expected)
+            self._start(time, expected, rate)
         return None
 
-    def _start(self, time: float, angle: float, expected: float) -> None:
-        self._lowest, self._highest = angle, angle
+    def _start(self, time: float, expected: float, creep: float) -> None:
+        self._lowest, self._highest = self._angle, self._angle
         self._since, self._time, self._samples = time, time, 0
         self.missed, self._overdue, self._farthest = 0.0, 0.0, 0.0
         self._brisk, self._named = False, False
-        self._expected_before = expected
+        self._expected_before, self._creep = expected, creep
         self._momentum_before, self._torque_before = self._balance.smoothed, self._balance.torque
         self._felt, self._weight = 0.0, 0.0
 
@@ -91,20 +97,29 @@ class Standstill:
         self._brisk = self._brisk or abs(rate) > self._brisk_rate
         self.missed, self._time = missed, time
         self._samples += 1
-        # Torque that was unexplained before, from outside or from a wrong inertia, will go on.
-        foreseen = add_scaled(self._momentum_before, self._torque_before, time - self._since)
-        column = self._unit.column
-        self._felt += missed * dot(sub(foreseen, self._balance.momentum), column)
-        self._weight += missed * missed * self._wheel_momentum * dot(column, column)
+        self._feel(missed, time - self._since)
+
+    def _feel(self, missed: float, waited: float) -> None:
+        """Torque that was unexplained before will go on, and is no evidence.
+
+        It may come from outside, from a wrong inertia, or from this gimbal's creep behind a frozen
+        encoder. While the creep is most of the missed travel, it is the only evidence, and counts.
+        """
+        column, fresh = self._unit.column, abs(missed - self._creep * waited)
+        foresight = waited if fresh >= abs(missed) else waited * fresh / abs(missed)
+        foreseen = add_scaled(self._momentum_before, self._torque_before, foresight)
+        telling = missed - self._creep * foresight
+        self._felt += telling * dot(sub(foreseen, self._balance.momentum), column)
+        self._weight += telling * telling * self._wheel_momentum * dot(column, column)
 
     def _evidence(self) -> str:
         return f"the encoder has stood still for {self._time - self._since:.2f} s of motion"
 
-    def _explain(self) -> Finding:
+    def _explain(self, unseen: float) -> Finding:
         index, evidence = self._unit.index, self._evidence()
         if self._felt > 0.5 * self._weight:
             evidence += ", and the body feels the gimbal turn"
-            return Finding("gimbal", index, "encoder_frozen", evidence, self.missed)
+            return Finding("gimbal", index, "encoder_frozen", evidence, unseen)
         return Finding(
             "gimbal", index, "stuck", f"{evidence}, and the body feels no torque from it"
         )

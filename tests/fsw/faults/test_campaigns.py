@@ -36,7 +36,9 @@ def test_random_faults_are_survived_thanks_to_the_fault_manager():
 
 
 def test_the_healthy_flights_meet_singularities_and_saturation_and_raise_no_alarm():
-    results = [precess.run(case[-1]) for case in first_cases("no-false-alarms", 3, {})]
+    flights = [case[-1] for case in first_cases("no-false-alarms", 10, {})]
+    by_guidance = {flown.guidance.kind: flown for flown in flights}
+    results = [precess.run(by_guidance[kind]) for kind in ("agile", "step")]
     assert all(result.passed for result in results)
     assert min(result["singularity"][1000:].min() for result in results) < 0.02
     for result in results:

@@ -68,6 +68,14 @@ def test_the_body_tells_the_two_apart_despite_wrong_inertia_delay_and_outside_to
         assert found(result) == [("gimbal1", fault)]
 
 
+@pytest.mark.parametrize("fault", ["stuck", "encoder_frozen"])
+def test_the_two_are_told_apart_in_a_gimbal_that_gathers_speed_slowly(fault):
+    gentle = {"guidance": {"kind": "smooth", "duration_s": 80}}
+    result = fly(20, [ROLL, inject(0, "gimbal1", fault)], gentle)
+    assert found(result) == [("gimbal1", fault)]
+    assert result.detections[0].at_s > 2
+
+
 @pytest.mark.parametrize(("cycles", "findings"), [(1, []), (100, [("gimbal1", "encoder_bias")])])
 def test_one_wild_sample_is_forgiven_and_a_lasting_jump_is_not(cycles, findings):
     def jump(readings):

@@ -105,18 +105,19 @@ def test_the_gains_switch_to_the_set_for_exactly_the_units_that_are_out(when_los
 
 
 @pytest.mark.parametrize(("first", "second"), list(itertools.combinations((1, 2, 3, 4), 2)))
-def test_after_a_second_failure_the_rates_are_damped_as_far_as_two_units_can(first, second):
+def test_a_second_failure_damps_the_rates_until_no_nearby_angles_do_better(first, second):
     faults = [inject(1, f"gimbal{first}", "silent"), inject(3, f"gimbal{second}", "silent")]
     managed, unmanaged = both(40, [ROLL, *faults])
     assert (managed.mode, unmanaged.mode) == ("safe", "active")
     # The total momentum is zero, so the body's is whatever the four wheels leave over.
-    grid = iter(np.meshgrid(*[np.radians(np.arange(0, 360, 0.5))] * 2))
+    nearby = iter(np.meshgrid(*[np.radians(np.arange(-15, 15, 0.5))] * 2))
     angles = [
-        managed[f"gimbal{n}_rad"][-1] if n in (first, second) else next(grid) for n in (1, 2, 3, 4)
+        managed[f"gimbal{n}_rad"][-1] + (0 if n in (first, second) else next(nearby))
+        for n in (1, 2, 3, 4)
     ]
     least = np.linalg.norm(sum(directions(angles)), axis=-1).min()
     left = np.linalg.norm(vectors(managed, "w{}_rad_s")[-1] * [5000, 5000, 3000]) / 75
-    assert left < least + 0.03
+    assert left < least + 0.01
 
 
 def test_a_cluster_of_six_points_on_after_two_failures():
