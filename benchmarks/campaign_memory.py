@@ -10,14 +10,13 @@ from pathlib import Path
 
 from long_log import peak_memory
 
-CUT_SHORT = ["--set=vary.duration_s=0.1", "--set=checks={limits: {holds: within_limits}}"]
+CUT_SHORT = ["--set=vary.duration_s=0.1", "--set=vary.timeline=[]", "--set=checks={}"]
 
 
 def main() -> None:
     for cases in (1000, 10_000):
         with tempfile.TemporaryDirectory() as folder:
             options = ["--out=.", "--workers=1", f"--set=cases={cases}", *CUT_SHORT]
-            options.append("--set=worst_by=final_error_deg")
             used = peak_memory(Path(folder), "campaign", "random-slews", *options)
         print(f"{cases:6} cases: {used}")
 

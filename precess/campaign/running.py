@@ -1,7 +1,9 @@
 """Flies a campaign and writes its results, or flies one case of it again."""
 
+from collections import deque
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +21,14 @@ from precess.jobs.results import finite_only, write_scenario, write_summary
 
 
 def run_campaign(campaign: Campaign, venue: Venue) -> dict[str, Any]:
-    """Returns the summary. Cases are drawn twice, to fly and to judge, and never all held."""
+    """Returns the summary."""
     file = campaign.file
     required = {name: check.rate for name, check in campaign.checks.items()}
     with (
         Job(fly_task, venue, "Flights", file.cases * len(file.prefixes)) as job,
         closing(Tally(required, campaign.worst_by)) as tally,
     ):
-        job.complete(_all_tasks(campaign))
-        for number in range(1, file.cases + 1):
-            tally.add(_judged(campaign, number, job))
+        _fly_and_judge(campaign, job, tally)
         return _write_results(campaign, tally, venue.folder)
 
 
@@ -55,25 +55,47 @@ def fly_case(campaign: Campaign, number: int, folder: Path) -> dict[str, Any]:
     }
 
 
-def _tasks(campaign: Campaign, number: int) -> tuple[dict[str, Any], dict[str, Task]]:
-    drawn, hold = campaign.draw(number), campaign.file.stop_when_settled_s
-    scenarios = campaign.scenarios(drawn).items()
-    return drawn.inputs, {variant: flight_task(scenario, hold) for variant, scenario in scenarios}
+@dataclass(frozen=True)
+class _Case:
+    number: int
+    inputs: dict[str, Any]
+    tasks: dict[str, Task]  # by variant
+    error: str = ""
 
 
-def _all_tasks(campaign: Campaign) -> Iterator[Task]:
-    for number in range(1, campaign.file.cases + 1):
-        with suppress(InputError):  # reported when the case is judged
-            yield from _tasks(campaign, number)[1].values()
+def _fly_and_judge(campaign: Campaign, job: Job, tally: Tally) -> None:
+    """Cases are judged in order as their flights come in, so only a few are held at a time."""
+    waiting: deque[_Case] = deque()
+
+    def judge_those_flown() -> None:
+        while waiting and all(map(job.is_done, waiting[0].tasks.values())):
+            tally.add(_judged(campaign, waiting.popleft(), job))
+
+    def tasks() -> Iterator[Task]:
+        for number in range(1, campaign.file.cases + 1):
+            waiting.append(_prepared(campaign, number))
+            yield from waiting[-1].tasks.values()
+            judge_those_flown()
+
+    job.complete(tasks())
+    judge_those_flown()
 
 
-def _judged(campaign: Campaign, number: int, job: Job) -> JudgedCase:
+def _prepared(campaign: Campaign, number: int) -> _Case:
     try:
-        inputs, tasks = _tasks(campaign, number)
+        drawn = campaign.draw(number)
+        scenarios = campaign.scenarios(drawn).items()
     except InputError as error:
-        return JudgedCase(number, {}, error=str(error))
-    flights = {variant: job.outcome(task) for variant, task in tasks.items()}
-    return judge(campaign, number, inputs, flights)
+        return _Case(number, {}, {}, str(error))
+    hold = campaign.file.stop_when_settled_s
+    return _Case(number, drawn.inputs, {name: flight_task(each, hold) for name, each in scenarios})
+
+
+def _judged(campaign: Campaign, case: _Case, job: Job) -> JudgedCase:
+    if case.error:
+        return JudgedCase(case.number, {}, error=case.error)
+    flights = {variant: job.outcome(task) for variant, task in case.tasks.items()}
+    return judge(campaign, case.number, case.inputs, flights)
 
 
 def _write_results(campaign: Campaign, tally: Tally, folder: Path) -> dict[str, Any]:

@@ -76,8 +76,10 @@ class Envelope:
         return np.asarray(self.reach(_unit(momenta), starts) / np.linalg.norm(momenta, axis=1))
 
     def least_turn_rate(self, inertia: Array) -> float:
-        def rate(ways: Array, starts: int = MANY_STARTS) -> Array:  # of the momentum
-            return self.turn_rate(inertia, _unit(np.linalg.solve(inertia, ways.T).T), starts)
+        inverse = np.asarray(np.linalg.inv(inertia), dtype=np.float64)
+
+        def rate(momenta: Array, starts: int = MANY_STARTS) -> Array:
+            return self.turn_rate(inertia, _unit(momenta @ inverse), starts)
 
         return self._least(partial(rate, starts=FEW_STARTS), rate)[0]
 

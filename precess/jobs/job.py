@@ -72,6 +72,9 @@ class Job:
             self._collect(leave=self._workers.window - 1)
         self._collect(leave=0)
 
+    def is_done(self, task: Task) -> bool:
+        return self._journal.get(self._key(task)) is not None
+
     def outcome(self, task: Task) -> Outcome:
         """Of a task that has been completed."""
         outcome = self._journal.get(self._key(task))

@@ -142,7 +142,7 @@ def test_memory_stays_flat_at_ten_times_the_cases(tmp_path, monkeypatch):
 
         monkeypatch.setattr(Progress, "advance", lambda _: next(flown) == cases and look())
         monkeypatch.setattr("precess.campaign.running.write_campaign_page", look)
-        plan = load_campaign_from(tmp_path, cases=cases, vary={"duration_s": 0.02})
+        plan = load_campaign_from(tmp_path, cases=cases, vary={"duration_s": 0.02, "timeline": []})
         run_campaign(plan, Venue(tmp_path / str(cases), workers=1))
         return held
 

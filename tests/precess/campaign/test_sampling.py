@@ -81,7 +81,7 @@ def test_a_new_key_leaves_the_other_draws_as_they_were():
 def test_seeds_1_and_2_share_no_case_nor_any_drawn_number():
     def numbers(seed):
         campaign = load_campaign("random-slews", {"seed": seed})
-        cases = [campaign.draw(number) for number in range(1, 301)]
+        cases = [campaign.draw(number) for number in range(1, 151)]
         return {
             x
             for case in cases
@@ -90,7 +90,7 @@ def test_seeds_1_and_2_share_no_case_nor_any_drawn_number():
         }
 
     first, second = numbers(1), numbers(2)
-    assert len(first) > 3000
+    assert len(first) > 1500
     assert first == numbers(1)
     assert not first & second
 

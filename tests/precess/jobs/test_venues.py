@@ -16,7 +16,7 @@ from precess.jobs.job import Job, Venue
 
 JOBS = {
     "campaign": (
-        ["campaign", "random-slews", "--set", "cases=16"],
+        ["campaign", "random-slews", "--set", "cases=14"],
         ["cases.csv", "junit.xml", "summary.json", "report.html"],
     ),
     "study": (
