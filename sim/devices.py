@@ -3,14 +3,14 @@
 import math
 
 from fsw.commands import Fault, unit_name
-from fsw.ports import Demands, Readings
+from fsw.ports import Demands, Devices, Readings
 from fsw.vector import ZERO
 from sim.plant import Plant
 from sim.sensors import SensorModel, Sensors
 from sim.torquer import Torquer
 
 
-class SimulatedDevices:
+class SimulatedDevices(Devices):
     def __init__(self, plant: Plant, model: SensorModel) -> None:
         self.plant = plant
         self._sensors = Sensors(plant, model)
