@@ -1,12 +1,13 @@
 """The plant's state, for the log and the score. The flight software never sees it."""
 
+from fsw.executive import Observer
 from fsw.ports import Readings
 from fsw.vector import ZERO, Vec3, sub
 from sim.plant import Plant
 from sim.torquer import Torquer
 
 
-class Truth:
+class Truth(Observer):
     def __init__(self, plant: Plant) -> None:
         self.readings = Readings(len(plant.cmgs))  # as perfect sensors would give them
         self._plant = plant
