@@ -29,7 +29,7 @@ def steps(page):
     return [b for b in blocks if b[0] == "file" or (not b[0] and b[2] in RUNNERS)]
 
 
-@pytest.mark.parametrize("page", filter(steps, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(steps, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for mark, name, language, text in steps(page):
