@@ -4,7 +4,7 @@ import pkgutil
 from dataclasses import dataclass
 from typing import Any
 
-from precess.bundled import locate
+from precess import bundled
 from precess.inputs.errors import InputError
 from precess.inputs.loading import read_data
 
@@ -29,7 +29,8 @@ _KINDS = {
 
 def check_file(source: str) -> tuple[str, list[str]]:
     """The file's kind and its warnings. Raises InputError."""
-    path = locate(source)
+    folders = (folder for folder in bundled.KINDS if source in bundled.examples(folder))
+    path = bundled.locate(source, next(folders, "configs"))
     keys = {str(key).lower() for key in read_data(path)}
     name = next((name for name, kind in _KINDS.items() if kind.keys & keys), "scenario")
     loaded = pkgutil.resolve_name(_KINDS[name].loader)(path)

@@ -9,13 +9,6 @@ import typer
 from precess import bundled
 from precess.inputs.errors import InputError
 
-_TITLES = {
-    "configs": "Scenarios",
-    "hil_rigs": "Rigs",
-    "configs/studies": "Studies",
-    "configs/campaigns": "Campaigns",
-}
-
 
 def examples(
     copy: Annotated[
@@ -27,11 +20,11 @@ def examples(
         _copy_to(copy)
         print(f"Copied to {copy}: {', '.join(bundled.FOLDERS)}")
         return
-    for folder, title in _TITLES.items():
-        print(f"{title}:")
-        for path in sorted((bundled.root() / folder).glob("*.yaml")):
+    for folder, kind in bundled.KINDS.items():
+        print(f"{kind.capitalize()} files:")
+        for path in bundled.examples(folder).values():
             first_line = path.read_text(encoding="utf-8").partition("\n")[0]
-            print(f"  {path.stem:26}{first_line[2:] if first_line.startswith('# ') else ''}")
+            print(f"  {path.stem:21} {first_line[2:] if first_line.startswith('# ') else ''}")
 
 
 def _copy_to(folder: Path) -> None:

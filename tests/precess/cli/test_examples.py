@@ -22,3 +22,9 @@ def test_copying_overwrites_nothing(tmp_path):
     (tmp_path / "scripts").mkdir()
     assert command("examples", "--copy", tmp_path).returncode == 2
     assert [path.name for path in tmp_path.iterdir()] == ["scripts"]
+
+
+def test_check_takes_the_name_of_any_kind_of_example():
+    outcome = command("check", "roll-60", "noumi-method-4", "random-slews", "--json")
+    kinds = [file["kind"] for file in json.loads(outcome.stdout)["files"]]
+    assert kinds == ["scenario", "study", "campaign"]
