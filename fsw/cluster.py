@@ -65,6 +65,9 @@ class Cluster:
         self.momentum = momentum
         self.momentum_rate = rate
 
+    def working_count(self) -> int:
+        return sum(unit.working for unit in self.units)
+
     def gram(self) -> Mat3:
         """A A^T of the working units."""
         total = ZERO_MATRIX

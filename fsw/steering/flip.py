@@ -56,9 +56,5 @@ def _stalled(cluster: Cluster, unmet: Vec3) -> bool:
     threshold = STALLED * cluster.max_rate
     if norm(unmet) <= threshold:
         return False
-    working = 0
-    for unit in cluster.units:
-        if abs(unit.servo.rate) >= threshold:
-            return False
-        working += 1 if unit.working else 0
-    return working >= 3  # fewer always leave torque unmet, and would flip for ever
+    still = all(abs(unit.servo.rate) < threshold for unit in cluster.units)
+    return still and cluster.working_count() >= 3  # fewer would flip for ever

@@ -113,3 +113,14 @@ def test_safe_mode_leaves_an_inner_singularity_to_stop_the_body():
     ]
     result = precess.run(precess.load("stuck-gimbal", {"timeline": timeline, "duration_s": 60}))
     assert np.degrees(np.abs(stack(result, "w{}_rad_s")[-1])).max() < 0.002
+
+
+@pytest.mark.parametrize("scale", [0.9, 1.02, 1.05, 1.1])
+def test_the_roll_beats_the_paper_with_a_wrong_inertia_too(scale):
+    assert roll({"truth.inertia_scale": scale}).settling_time_s < 28.7
+
+
+@pytest.mark.parametrize("case", [451, 885])
+def test_three_units_do_not_circle_the_target_for_ever(case, tmp_path):
+    """In these two, the recovery from each berth throws the gimbals out of it again."""
+    assert command("campaign", "random-faults", "--out", tmp_path, "--case", case).returncode == 0
