@@ -55,6 +55,10 @@ ABORTED: Final = _declare("abort", "aborted", "The run cannot go on")
 PHASE: Final = _declare("phase", "", "A rig begins `checks`, `start_up`, `flight` or `shut_down`")
 
 DETOUR: Final = _declare("info", "detour", "A slew is flown round the tilt limit")
+STALLED: Final = _declare(
+    "warning", "stalled", "The vehicle comes no nearer to its target, and why"
+)
+MOVING_ON: Final = _declare("info", "stalled", "It comes nearer again")
 NO_ATTITUDE: Final = _declare(
     "warning", "no_attitude", "The attitude source is out; the gyro is not"
 )

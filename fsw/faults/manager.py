@@ -109,7 +109,7 @@ class FaultManager:
 
     def new_target(self) -> None:
         if self._monitors is not None:
-            self._monitors.vehicle.expect_new_progress()
+            self._monitors.progress.expect_new_progress()
 
     def assume_effectiveness(self, index: int, effectiveness: float) -> None:
         """As found by an earlier flight; zero for a disabled unit."""

@@ -7,6 +7,7 @@ from fsw.faults.findings import Finding, Thresholds
 from fsw.faults.imu_monitor import ImuMonitor
 from fsw.faults.model_error import describe_model_error
 from fsw.faults.momentum_balance import MomentumBalance
+from fsw.faults.progress_monitor import ProgressMonitor
 from fsw.faults.unit_monitor import UnitMonitor
 from fsw.faults.vehicle_monitor import OverrunMonitor, VehicleMonitor
 from fsw.guidance.reference import Reference
@@ -28,7 +29,8 @@ class Monitors:
         self._balance = MomentumBalance(vehicle)
         self._overruns = OverrunMonitor()
         self.imu = ImuMonitor(vehicle, thresholds)
-        self.vehicle = VehicleMonitor(vehicle, thresholds)
+        self.vehicle = VehicleMonitor(vehicle)
+        self.progress = ProgressMonitor(vehicle, thresholds)
         self.units = [
             UnitMonitor(index, vehicle, thresholds, self._balance)
             for index in range(len(vehicle.cluster.units))
@@ -66,7 +68,9 @@ class Monitors:
         pointing: bool,
         findings: list[Finding],
     ) -> None:
-        self.vehicle.check(state, health, reference, pointing, findings)
+        self.vehicle.check(state, health, findings)
+        if state.time >= self.progress.due:
+            self.progress.check(state, reference, pointing, findings)
         self._overruns.check(readings.skipped, findings)
 
     def model_error(self) -> str:

@@ -5,10 +5,11 @@ from typing import Final
 
 from fsw.estimation.envelope import EnvelopeReach
 from fsw.estimation.state import State
+from fsw.guidance.rate_limit import closing_room, top_speed
 from fsw.guidance.reference import Guidance, Reference
-from fsw.guidance.tilt_limit import swing_and_twist
-from fsw.maths.quaternion import between, to_body, to_rotation_vector
-from fsw.maths.vector import Vec3, cross, dot, norm, scale, sub, transform
+from fsw.guidance.tilt_limit import level_motion, swing_and_twist
+from fsw.maths.quaternion import between, to_body, to_reference, to_rotation_vector
+from fsw.maths.vector import Vec3, add, add_scaled, cross, dot, norm, scale, sub, transform, zeros
 from fsw.vehicle.health import Health
 from fsw.vehicle.tuning import Tuning
 
@@ -25,6 +26,9 @@ class AgileGuidance(Guidance):
     It works from the state and keeps no plan, so a new target or a lost unit needs no special case.
     Near the target it hands over to the control law, whose closing rate the curve runs into.
     With `keep_level` it leaves the shortest way for one that adds no tilt.
+
+    On a target that moves, this rate is relative to the target's own, and the sum of the two stays
+    below `max_rate`, the body-rate limit.
     """
 
     def __init__(
@@ -48,17 +52,23 @@ class AgileGuidance(Guidance):
         angle = norm(error)
         if angle < ON_TARGET:
             _announce_arrival(state, health, reference, after_slew=False)
-            reference.hold(reference.target)
+            reference.follow_target()
             return
         axis = scale(error, 1.0 / angle)
         load = transform(state.inertia, axis)
         braking = BRAKING_SHARE * self._torque * _strength(state, health) / norm(load)
-        cruise = self._cruise(state, health, axis, load)
+        top = room = top_speed(self._max_rate, 0.0)
+        carried = carried_change = zeros()
+        if reference.moving:
+            carried, carried_change = self._target_motion(state, reference)
+            top = top_speed(self._max_rate, norm(carried))
+            room = max(closing_room(carried, axis, top), 1e-9)
+        cruise = min(room, self._cruise(state, health, axis, load, carried))
         if angle * self._gain <= min(braking / self._gain, cruise):
             _announce_arrival(state, health, reference, after_slew=True)
-            reference.hold(reference.target)
+            reference.follow_target()
             return
-        speed = norm(state.rate)
+        speed = norm(sub(state.rate, carried))
         ahead = self._rate(angle - speed * self._response, braking, cruise)
         if reference.arriving or ahead < min(cruise, speed):
             _announce_arrival(state, health, reference, after_slew=True)
@@ -66,22 +76,34 @@ class AgileGuidance(Guidance):
         change = -braking
         if rate == cruise:  # the gimbals must be on their way before the braking curve begins
             change = (self._rate(angle - rate * preview, braking, cruise) - rate) / preview
-        along = max(dot(state.rate, axis), 0.0)
-        share = min(1.0, (along + CREEP * (self._max_rate - along)) / rate)
+        wanted = add_scaled(carried, axis, rate)
+        size = norm(wanted) + 1e-300
+        along = max(dot(state.rate, wanted) / size, 0.0)
+        share = min(1.0, (along + CREEP * (top - along)) / size)
         reference.attitude = state.attitude
-        reference.rate = scale(axis, share * rate)
-        reference.acceleration = scale(axis, share * change)
+        reference.rate = scale(wanted, share)
+        reference.acceleration = scale(add_scaled(carried_change, axis, change), share)
 
-    def _cruise(self, state: State, health: Health, axis: Vec3, load: Vec3) -> float:
+    def _target_motion(self, state: State, reference: Reference) -> tuple[Vec3, Vec3]:
+        """The body rate that keeps the error as it is, and that rate's change."""
+        here, target = state.attitude, reference.target
+        rate, change = reference.target_rate, reference.target_acceleration
+        if self._keep_level:
+            return level_motion(here, target, rate), level_motion(here, target, change)
+        turn = between(here, target)
+        carried = to_reference(turn, rate)
+        return carried, add(to_reference(turn, change), cross(carried, state.rate))
+
+    def _cruise(self, state: State, health: Health, axis: Vec3, load: Vec3, carried: Vec3) -> float:
         cluster = state.cluster
         if not cluster.units:
-            return self._max_rate
+            return math.inf
         total, inertia = state.total_momentum(), norm(load)
-        held = sub(total, cluster.fixed_momentum(health))
+        held = sub(sub(total, cluster.fixed_momentum(health)), transform(state.inertia, carried))
         reach = self._envelope.reach(cluster, health, held, scale(load, -1.0 / inertia))
         reach = max(ENVELOPE_SHARE * reach, 0.1 * cluster.wheel_momentum)
         swing = SWING_SHARE * self._torque / (norm(cross(axis, total)) + 1e-30)
-        return min(self._max_rate, reach / inertia, swing)
+        return min(reach / inertia, swing)
 
     def _rate(self, angle: float, braking: float, cruise: float) -> float:
         knee = braking / (self._gain * self._gain)
@@ -97,6 +119,8 @@ def _announce_arrival(state: State, health: Health, reference: Reference, after_
         reference.arrivals += 1
     reference.arriving = True
     there = to_body(between(state.attitude, reference.target), state.total_momentum())
+    if reference.moving:
+        there = sub(there, transform(state.inertia, reference.target_rate))
     reference.rest_momentum = sub(there, cluster.fixed_momentum(health))
 
 

@@ -16,6 +16,9 @@ class Reference:
         self.rate: Vec3 = zeros()
         self.acceleration: Vec3 = zeros()
         self.target: Quat = identity()  # where the vehicle should end up
+        self.moving = False  # if not, the next two are zero
+        self.target_rate: Vec3 = zeros()  # in the target's axes
+        self.target_acceleration: Vec3 = zeros()
         self.commanded = False  # a slew has set the target
         # For a steering law that looks ahead:
         self.arriving = False  # braking for the target, or holding it
@@ -26,6 +29,11 @@ class Reference:
 
     def hold(self, attitude: Quat) -> None:
         self.attitude, self.rate, self.acceleration = attitude, zeros(), zeros()
+
+    def follow_target(self) -> None:
+        """Leave the rest of the way to the control law, with the target's motion fed forward."""
+        self.attitude = self.target
+        self.rate, self.acceleration = self.target_rate, self.target_acceleration
 
 
 class Guidance(Protocol):

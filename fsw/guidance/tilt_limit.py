@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from fsw.maths.quaternion import Quat, between, tilt, tilt_of, to_rotation_vector, turned, vertical
-from fsw.maths.vector import Vec3, add_scaled, cross, dot, norm, scale
+from fsw.maths.vector import Vec3, add_scaled, cross, dot, norm, scale, sub
 
 SAMPLES: Final = 32  # along a turn of up to 180°; the tilt between two is under 0.1° higher
 
@@ -30,6 +30,15 @@ def swing_and_twist(attitude: Quat, target: Quat) -> Vec3:
     lean = swing(up, goal)
     twist = dot(to_rotation_vector(between(turned(attitude, lean), target)), goal)
     return add_scaled(lean, up, twist)
+
+
+def level_motion(attitude: Quat, target: Quat, motion: Vec3) -> Vec3:
+    """The target's rate or acceleration, for a body that is to tilt as the target does.
+
+    The part about the vertical stays about the vertical, and the rest keeps its body axes.
+    """
+    goal = vertical(target)
+    return add_scaled(motion, sub(vertical(attitude), goal), dot(motion, goal))
 
 
 def peak_tilt(attitude: Quat, turn: Vec3, samples: int = SAMPLES) -> float:

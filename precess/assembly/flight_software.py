@@ -28,7 +28,6 @@ from precess.assembly.vehicle import build_vehicle
 from precess.scenario import laws
 from precess.scenario.model import Scenario
 
-CRUISE_SHARE = 0.85  # of the body rate at which the vehicle goes safe
 SMOOTH_TORQUE_SHARE = 0.5  # of what the actuators can give, if the scenario names no figure
 
 
@@ -68,7 +67,7 @@ def _monitors(scenario: Scenario, vehicle: Vehicle) -> Monitors | None:
 def _guidance_manager(scenario: Scenario, vehicle: Vehicle) -> GuidanceManager:
     settings, tuning = scenario.guidance, tuning_for(scenario.steering, vehicle)
     closing, limited = closing_gain(scenario.control, vehicle, tuning), vehicle.max_tilt < math.pi
-    agile = AgileGuidance(tuning, closing, CRUISE_SHARE * vehicle.max_body_rate, limited)
+    agile = AgileGuidance(tuning, closing, vehicle.max_body_rate, limited)
     return GuidanceManager(
         _guidance(settings, tuning, agile),
         agile if limited and settings.kind in ("step", "smooth") else None,

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from fsw.guidance.rate_limit import CRUISE_SHARE
 from fsw.limiter import braking_time, coast_time
 from fsw.maths import quaternion
 from fsw.vehicle.specification import Vehicle
-from precess.assembly.flight_software import CRUISE_SHARE
 from precess.planning.guesses import INTERVALS
 from precess.planning.problem import Array, SlewProblem, Trajectory
 from precess.planning.program import solver
