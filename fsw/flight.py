@@ -46,13 +46,16 @@ class FlightSoftware:
         for correction in self.faults.monitor(readings, state, reference, last_demands):
             self.estimator.correct(correction, health, last_demands)
         mode = self.modes.decide(state.known, health.impaired, state.time)
-        laws = self.schedule.select(mode, health.lost, state.time, self.events)
+        self.schedule.select(mode, health.lost, state.time, self.events)
         self.guidance.enter(mode, state)
         if mode is STANDBY:
+            self.schedule.pause()
             self.torque, rates = zeros(), self._at_rest
         elif planned := self.guidance.fly_plan(state, health, last_demands, self.events):
+            self.schedule.pause()
             self.torque, rates = scale(momentum_rate(state.cluster, planned), -1.0), planned
         else:
+            laws = self.schedule.engage()
             reference = self.guidance.guide(state, health, self.events)
             self.torque = laws.control.torque(state, reference)
             rates = laws.steering.steer(state, health, reference, self.torque)

@@ -22,13 +22,14 @@ class GainSchedule:
         self, usual: Laws, safe: Laws, by_lost_units: dict[int, Laws], reduction: GainReduction
     ) -> None:
         self.laws = usual
+        self._flying: Laws | None = None  # in the last cycle
         self._usual = usual
         self._safe = safe
         self._by_lost_units = by_lost_units
         self._reduction = reduction
         self._share = reduction.share
 
-    def select(self, mode: str, lost: int, time: float, events: list[Event]) -> Laws:
+    def select(self, mode: str, lost: int, time: float, events: list[Event]) -> None:
         if self._reduction.share != self._share:
             if self._share == 1.0:
                 causes = "a delay, a slow servo, play, a flexible mode or vibration"
@@ -45,4 +46,16 @@ class GainSchedule:
             self.laws = scheduled
             message = "switched to the gain set for the units that are lost"
             events.append(GAIN_SET.at(time, message))
-        return self.laws
+
+    def engage(self) -> Laws:
+        """The selected laws fly this cycle. They are reset if they did not fly the last one."""
+        laws = self.laws
+        if laws is not self._flying:
+            self._flying = laws
+            laws.control.reset()
+            laws.steering.reset()
+        return laws
+
+    def pause(self) -> None:
+        """No laws fly this cycle."""
+        self._flying = None

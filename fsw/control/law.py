@@ -9,8 +9,11 @@ from fsw.maths.vector import Vec3, sub
 
 
 class ControlLaw(Protocol):
+    def reset(self) -> None:
+        """The law starts or resumes flying in this cycle. What it remembers is out of date."""
+
     def torque(self, state: State, reference: Reference) -> Vec3:
-        """The torque wanted on the body, in N m."""
+        """The torque wanted on the body, in N m. Called once in each cycle that the law flies."""
 
     def disturbance(self) -> Vec3:
         """The law's estimate of the torque that nobody commanded; zero if it makes none."""

@@ -17,6 +17,9 @@ class Pd(ControlLaw):
         self._kp = kp
         self._kd = kd
 
+    def reset(self) -> None:
+        pass
+
     def torque(self, state: State, reference: Reference) -> Vec3:
         error = attitude_error(state, reference)
         spring = multiply(self._kp, vector_part(error))

@@ -25,6 +25,9 @@ class Pid(ControlLaw):
         self._integral: Vec3 = zeros()
         self._wanted: Vec3 = zeros()
 
+    def reset(self) -> None:
+        self._integral = self._wanted = zeros()
+
     def torque(self, state: State, reference: Reference) -> Vec3:
         error = attitude_error(state, reference)
         growth = multiply(self._ki, vector_part(error))

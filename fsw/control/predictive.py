@@ -24,11 +24,15 @@ class Predictive(ControlLaw):
         self._lag = lag
         self._bandwidth = bandwidth
         self._reduction = reduction
-        self._time = -1.0
+        self._started = False
         self._rate: Vec3 = zeros()
         self._modelled: Vec3 = zeros()
         self._unexplained: Vec3 = zeros()  # d, as an acceleration
         self._disturbance: Vec3 = zeros()
+
+    def reset(self) -> None:
+        self._started = False
+        self._unexplained = self._disturbance = zeros()
 
     def torque(self, state: State, reference: Reference) -> Vec3:
         gyroscopic = state.gyroscopic_torque()
@@ -53,13 +57,15 @@ class Predictive(ControlLaw):
         return self._disturbance
 
     def _observe(self, state: State, modelled: Vec3, gain: float) -> None:
-        dt = state.time - self._time
-        if dt * gain > 0.5 or self._time < 0.0:  # first use, or another law has flown meanwhile
+        dt = state.dt
+        if not self._started:
             self._rate = state.rate
         else:
+            if gain * dt > 0.5:  # a long cycle must not correct by more than the whole miss
+                gain = 0.5 / dt
             mean = add_scaled(self._unexplained, add(modelled, self._modelled), 0.5)
             predicted = add_scaled(self._rate, mean, dt)
             miss = sub(state.rate, predicted)
             self._rate = add_scaled(predicted, miss, 2.0 * gain * dt)
             self._unexplained = add_scaled(self._unexplained, miss, gain * gain * dt)
-        self._time, self._modelled = state.time, modelled
+        self._started, self._modelled = True, modelled

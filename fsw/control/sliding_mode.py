@@ -56,6 +56,12 @@ class SlidingMode(ControlLaw):
         self._wanted: Vec3 = zeros()
         self._estimate: Vec3 = zeros()
 
+    def reset(self) -> None:
+        for slot in range(len(self._slopes)):
+            self._slopes[slot] = zeros()
+        self._cycle = 0
+        self._explained = self._wanted = self._estimate = zeros()
+
     def torque(self, state: State, reference: Reference) -> Vec3:
         error = attitude_error(state, reference)
         reference_rate = to_body(error, reference.rate)

@@ -45,7 +45,15 @@ class Allocator(SteeringLaw):
         self._escape = SingularityEscape(tuning)
         self._reconfiguration = Reconfiguration(tuning, unit_count)
         self._unmet: Vec3 = zeros()
-        self._time = 0.0
+        self._time = math.inf  # of the last cycle
+
+    def keeps_travel(self) -> bool:
+        return True
+
+    def reset(self) -> None:
+        self._time, self._unmet = math.inf, zeros()
+        self._escape.cancel(self._time)
+        self._reconfiguration.cancel()
 
     def steer(
         self,
@@ -57,11 +65,7 @@ class Allocator(SteeringLaw):
         rates: list[WantedRate],
     ) -> None:
         unknowns = self._unknowns
-        dt, self._time = time - self._time, time
-        if dt * self._stiffness > 1.5:  # a plan or other laws have flown meanwhile
-            dt, self._unmet = 0.0, zeros()
-            self._escape.cancel(time)
-            self._reconfiguration.cancel()
+        dt, self._time = max(time - self._time, 0.0), time
         gram = weighted_gram(cluster, rates)
         det = abs(determinant(gram))
         self._pose(cluster, rates, reference.probing_rate)

@@ -10,6 +10,14 @@ from fsw.vehicle.health import Health
 
 
 class SteeringLaw(Protocol):
+    def keeps_travel(self) -> bool:
+        """Whether the law minds the end stops itself, and so must be given every working unit."""
+        return False
+
+    def reset(self) -> None:
+        """The law starts or resumes flying in this cycle. Most laws remember nothing."""
+        return
+
     def steer(
         self,
         cluster: ClusterState,
@@ -19,7 +27,7 @@ class SteeringLaw(Protocol):
         time: float,
         rates: list[WantedRate],
     ) -> None:
-        """Set each of the `rates`, to zero where its weight is zero.
+        """Set each of the `rates`, to zero where its weight is zero. Called once in a cycle.
 
         `wanted` is the momentum rate over one wheel's nominal momentum, in rad/s and body axes.
         """

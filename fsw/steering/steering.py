@@ -1,6 +1,8 @@
 """What surrounds every steering law: working units, end stops, null motion and servo lead."""
 
-from fsw.estimation.cluster import ClusterState
+from typing import Final
+
+from fsw.estimation.cluster import ClusterState, UnitState
 from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.limiter import allowed_rate
@@ -8,8 +10,11 @@ from fsw.maths.vector import Vec3, clip, scale
 from fsw.steering.law import SteeringLaw
 from fsw.steering.null_motion import NullMotion
 from fsw.steering.rates import WantedRate, resting_rates
+from fsw.steering.robust_inverse import Damping, RobustInverse
 from fsw.vehicle.health import Health
 from fsw.vehicle.specification import ClusterSpec
+
+STOPPED_SHARE: Final = 0.05  # of the rate limit; a gimbal that may turn no faster is at its stop
 
 
 class Steering:
@@ -22,10 +27,16 @@ class Steering:
         self, cluster: ClusterSpec, law: SteeringLaw, null_motion: NullMotion | None, lead: float
     ) -> None:
         self._rates = resting_rates(len(cluster.units))
-        self._has_end_stops = cluster.has_end_stops()
         self._law = law
+        self._law_keeps_travel = law.keeps_travel()
+        unbounded = null_motion is not None or not self._law_keeps_travel
+        self._minds_stops = unbounded and cluster.has_end_stops()
+        self._trial = RobustInverse(Damping(0.01, 10.0))  # the papers' figures
         self._null_motion = null_motion
         self._lead = lead
+
+    def reset(self) -> None:
+        self._law.reset()
 
     def steer(
         self, state: State, health: Health, reference: Reference, torque: Vec3
@@ -51,25 +62,52 @@ class Steering:
         time: float,
     ) -> list[WantedRate]:
         rates, wanted = self._rates, scale(momentum_rate, 1.0 / cluster.wheel_momentum)
-        blocked = 0  # a bit for each unit that is pushed against an end stop
+        blocked = self._blocked(cluster, health, reference, wanted) if self._minds_stops else 0
+        _weigh(health, 0 if self._law_keeps_travel else blocked, rates)
+        self._law.steer(cluster, health, reference, wanted, time, rates)
+        if self._null_motion is not None:
+            if self._law_keeps_travel:
+                _weigh(health, blocked, rates)
+            self._null_motion.add(cluster, rates)
+        return rates
+
+    def _blocked(
+        self, cluster: ClusterState, health: Health, reference: Reference, wanted: Vec3
+    ) -> int:
+        """A bit for each gimbal that the wanted torque would push against its end stop.
+
+        A law may have a memory, so it cannot be asked twice. The SR inverse is asked in its place.
+        """
+        rates, blocked = self._rates, 0
+        if not any(_at_stop(cluster, unit) for unit in cluster.units):
+            return blocked
         for _ in cluster.units:
-            for index, unit in enumerate(health.units):
-                rates[index].weight = 0.0 if blocked >> index & 1 else unit.usable_effectiveness()
-            self._law.steer(cluster, health, reference, wanted, time, rates)
+            _weigh(health, blocked, rates)
+            self._trial.steer(cluster, health, reference, wanted, 0.0, rates)
             if self._null_motion is not None:
                 self._null_motion.add(cluster, rates)
-            newly_blocked = _blocked(cluster, rates) & ~blocked if self._has_end_stops else 0
+            newly_blocked = _pushed(cluster, rates) & ~blocked
             if not newly_blocked:
                 break
             blocked |= newly_blocked
-        return rates
+        return blocked
 
 
-def _blocked(cluster: ClusterState, rates: list[WantedRate]) -> int:
+def _weigh(health: Health, blocked: int, rates: list[WantedRate]) -> None:
+    for index, unit in enumerate(health.units):
+        rates[index].weight = 0.0 if blocked >> index & 1 else unit.usable_effectiveness()
+
+
+def _at_stop(cluster: ClusterState, unit: UnitState) -> bool:
+    allowed = min(allowed_rate(cluster, unit, 1.0), allowed_rate(cluster, unit, -1.0))
+    return allowed < STOPPED_SHARE * cluster.max_rate
+
+
+def _pushed(cluster: ClusterState, rates: list[WantedRate]) -> int:
     bits = 0
     for unit in cluster.units:
         rate = rates[unit.index].rate
         allowed = allowed_rate(cluster, unit, 1.0 if rate > 0.0 else -1.0)
-        if allowed < 0.05 * cluster.max_rate and abs(rate) > allowed:
+        if allowed < STOPPED_SHARE * cluster.max_rate and abs(rate) > allowed:
             bits |= 1 << unit.index
     return bits

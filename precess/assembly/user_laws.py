@@ -3,7 +3,8 @@
 import importlib
 import importlib.util
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -54,6 +55,9 @@ class UserControl:
     def __init__(self, law: Any, on_error: OnError | None) -> None:
         self._law, self._on_error = law, on_error
 
+    def reset(self) -> None:
+        _reset(self._law, self._on_error)
+
     def torque(self, state: State, reference: Reference) -> Vec3:
         error = attitude_error(state, reference)
         given = ControlInput(
@@ -76,6 +80,12 @@ class UserControl:
 class UserSteering:
     def __init__(self, law: Any, on_error: OnError | None) -> None:
         self._law, self._on_error = law, on_error
+
+    def keeps_travel(self) -> bool:
+        return False
+
+    def reset(self) -> None:
+        _reset(self._law, self._on_error)
 
     def steer(
         self,
@@ -154,19 +164,31 @@ def import_source(where: str) -> ModuleType:
     return module
 
 
+def _reset(law: Any, on_error: OnError | None) -> None:
+    if callable(getattr(law, "reset", None)):
+        with _guarded(law, "reset", on_error):
+            law.reset()
+
+
 def _ask(
     law: object, method: str, given: object, count: int, on_error: OnError | None
 ) -> list[float]:
+    with _guarded(law, method, on_error):
+        return _numbers(law, getattr(law, method)(given), count)
+    return [0.0] * count  # `on_error` has taken what the law raised
+
+
+@contextmanager
+def _guarded(law: object, method: str, on_error: OnError | None) -> Iterator[None]:
     try:
         try:
-            return _numbers(law, getattr(law, method)(given), count)
+            yield
         except SystemExit as ending:  # or the run would end with the law's exit status
             raise AbortError(f"{type(law).__name__}.{method} called sys.exit()") from ending
     except BaseException as error:
         if on_error is None:
             raise
         on_error(error)
-        return [0.0] * count
 
 
 def _numbers(law: object, answer: Iterable[float], count: int) -> list[float]:

@@ -64,6 +64,19 @@ def test_a_steady_torque_is_rejected_and_estimated(law, rejects):
     assert result["disturbance_est_x_nm"][-1] == pytest.approx(0.2 * rejects, abs=0.01)
 
 
+@pytest.mark.parametrize("law", CHOICES)
+def test_no_torque_spike_follows_a_resume(law):
+    timeline = [
+        {"at_s": 0, "slew": {"euler_deg": [30, 0, 0]}},
+        {"at_s": 2, "safe": True},
+        {"at_s": 8, "resume": True},
+    ]
+    changes = {"control.law": law, "guidance.kind": "step", "duration_s": 11, "rate_hz": 25}
+    result = roll({**changes, "timeline": timeline})
+    wanted = np.abs(result["wanted_x_nm"][result["t_s"] > 8.1])
+    assert 0 < wanted.max() < 1.5 * np.sort(wanted)[-5]
+
+
 def test_anti_windup_cuts_the_overshoot_of_a_saturated_slew():
     def overshoot(anti_windup):
         control = {"law": "pid", "anti_windup": anti_windup}

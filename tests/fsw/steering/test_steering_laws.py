@@ -89,6 +89,20 @@ def test_null_motion_makes_no_torque_and_goes_the_right_way(kind, null_motion):
     assert max(moved) > 0.02
 
 
+@pytest.mark.parametrize("law", LAWS)
+def test_a_gimbal_at_its_stop_is_left_out_until_the_torque_takes_it_off(law):
+    angles = np.radians([40, 130, -50, -140])
+    changes = {"steering.law": law, "initial.gimbal_deg": [40, 130, -50, -140]}
+    scenario = BOX.changed({**changes, "cluster.travel_deg": [-170, 130]})
+    columns = jacobian(box_momentum, angles)
+    inward = 0.1 * columns[:, 1]
+    pushed, released = (steered_rates(scenario, angles, hdot) for hdot in (inward, -inward))
+    assert pushed[1] <= 0
+    assert released[1] < -0.01
+    np.testing.assert_allclose(columns @ pushed, inward, atol=1e-3)
+    np.testing.assert_allclose(columns @ released, -inward, atol=1e-3)
+
+
 def test_gsr_stays_locked_where_the_pairs_point_the_same_way():
     result = precess.run("meschini-pitch-gsr")
     np.testing.assert_allclose(result["gimbal1_rad"], result["gimbal2_rad"], atol=1e-9)

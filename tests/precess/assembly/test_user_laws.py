@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -66,3 +67,48 @@ def test_a_missing_class_is_bad_input():
     assert outcome.returncode == 2
     assert "control.source" in outcome.stderr
     assert "missing.py" in outcome.stderr
+
+
+class Diary:
+    """A control or steering law that notes each call."""
+
+    def __init__(self):
+        self.calls = []
+
+    def reset(self):
+        self.calls.append("reset")
+
+    def torque(self, given):
+        self.calls.append(given.t_s)
+        return [0.0, 0.0, 0.0]
+
+    def rates(self, given):
+        self.calls.append(given.t_s)
+        return np.linalg.pinv(np.transpose(given.columns_nms), 1e-2) @ given.hdot_nm
+
+
+@pytest.mark.parametrize("stage", ["control", "steering"])
+def test_a_law_is_reset_whenever_it_starts_or_resumes(stage):
+    timeline = [{"at_s": 0.5, "safe": True}, {"at_s": 1, "resume": True}]
+    law = Diary()
+    precess.run(BUILT_IN.changed({"duration_s": 3, "timeline": timeline}), **{stage: law})
+    resumed = [law.calls[at + 1] for at, call in enumerate(law.calls) if call == "reset"]
+    times = [call for call in law.calls if call != "reset"]
+    after_a_gap = [later for earlier, later in pairwise(times) if later - earlier > 0.015]
+    assert len(after_a_gap) == 1
+    assert resumed == [times[0], *after_a_gap]
+
+
+def test_a_steering_law_is_called_once_a_cycle_at_an_end_stop():
+    law = Diary()
+    changes = {"duration_s": 5, "cluster.travel_deg": [-45, 45]}
+    result = precess.run(precess.load("roll-60", changes), steering=law)
+    assert np.degrees(np.abs(stack(result, "gimbal{}_rad", "1234")).max()) > 44
+    assert len(law.calls) == len(set(law.calls))
+
+
+def test_a_reset_that_raises_ends_the_run_with_its_error():
+    law = Diary()
+    law.reset = lambda: 1 / 0
+    with pytest.raises(ZeroDivisionError):
+        precess.run(BUILT_IN, control=law)
