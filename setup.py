@@ -5,9 +5,11 @@ import re
 import shutil
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
@@ -39,11 +41,30 @@ FLAGS = [
     "-ffp-contract=off",  # no fused multiply-add: compiled and interpreted runs agree bit for bit
     "-fno-math-errno",  # mypyc checks the domain itself
     "-fno-plt",
+    "-Wno-misleading-indentation",  # GCC's time for this check grows with the square of a file
     # These let the compiler inline the small vector functions and list accesses.
     "-fvisibility=hidden",
     "--param=max-inline-insns-auto=45",
     "--param=inline-unit-growth=100",
 ]
+# A simulated step calls none of these modules, so they can be compiled apart, on another core.
+RIG_MODULES = re.compile(r"__native_(hal|precess___(rig|operator|realtime))___")
+# Half of the generated C runs once, at import, or only when interpreted code calls in. These are
+# the first lines of such functions: a module's set-up, a call's wrapper, an attribute's accessor.
+GLUE = re.compile(
+    r"^(?=(char CPyDef_\w+___top_level__|int CPyGlobalsInit|(static )?int (CPyExec|exec)_\w+"
+    r"|PyObject \*CPy(Py|Init|InitOnly)_\w+|\w+(?=\(.*, void \*closure\)))\(.*[^;\n]$)",
+    re.MULTILINE,
+)
+UNOPTIMISED = """\
+#if defined(__clang__)
+#define UNOPTIMISED __attribute__((optnone))
+#elif defined(__GNUC__)
+#define UNOPTIMISED __attribute__((optimize("O0")))
+#else
+#define UNOPTIMISED
+#endif
+"""
 EXAMPLES = ("configs", "firmware", "hil_rigs", "scripts")
 
 
@@ -64,11 +85,23 @@ def compiler_works() -> bool:
     return True
 
 
-def refuse_tuple_constants(source: Path) -> None:
+def refuse_tuple_constants(text: str) -> None:
     """mypyc 2.5.0 compiles each read of a Final tuple of floats into a NameError."""
-    text = source.read_text(encoding="utf-8")
     if found := re.search(r'!= -113\.0 && PyErr_Occurred.*\n.*final name \\"(\w+)', text):
         sys.exit(f"precess: {found[1]} is a Final tuple of floats; make it a function")
+
+
+def translation_units(sources: list[str]) -> list[str]:
+    """Joins mypyc's C files into two, within each of which the compiler can inline."""
+    paths = [*map(Path, sources)]
+    rig = [path for path in paths if RIG_MODULES.match(path.name)]
+    step = [path for path in paths if path not in rig]  # with mypyc's own library
+    units = {Path("build/step.c"): step, Path("build/rig.c"): rig}
+    for unit, parts in units.items():
+        text = "".join(part.read_text(encoding="utf-8") for part in parts)
+        refuse_tuple_constants(text)
+        unit.write_text(UNOPTIMISED + GLUE.sub("UNOPTIMISED ", text), encoding="utf-8")
+    return [str(unit) for unit in units]
 
 
 def compiled_core() -> list[Extension]:
@@ -82,19 +115,40 @@ def compiled_core() -> list[Extension]:
     # precess/__init__.py names modules whose libraries are not installed while building.
     options = [f"--config-file={os.devnull}", "--follow-imports=skip"]
     options += ["--no-site-packages", "--ignore-missing-imports"]
-    extensions = mypycify(
+    core, *shims = mypycify(
         [*options, *paths, *TYPED],
         only_compile_paths=paths,
         group_name="precess_core",
         opt_level=os.environ.get("MYPYC_OPT_LEVEL", "3"),
         debug_level="0",
+        multi_file=True,
     )
-    for extension in extensions:
-        for source in extension.sources:
-            refuse_tuple_constants(Path(source))
-        if os.name == "posix":
-            extension.extra_compile_args += FLAGS
-    return extensions
+    core.sources = translation_units(core.sources)
+    if os.name == "posix":
+        core.extra_compile_args = [*core.extra_compile_args, *FLAGS]
+    return [core, *shims]
+
+
+class BuildInParallel(build_ext):
+    """The core holds all the code. Each module is a shim that imports it."""
+
+    def build_extensions(self) -> None:
+        core, *shims = self.extensions
+
+        def compiled(source: str) -> str:
+            return self.compiler.compile(
+                [source],
+                output_dir=self.build_temp,
+                include_dirs=core.include_dirs,
+                extra_postargs=core.extra_compile_args,
+            )[0]
+
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            objects = pool.map(compiled, core.sources)
+            list(pool.map(self.build_extension, shims))
+        core.sources = []
+        core.extra_objects = core.depends = list(objects)
+        self.build_extension(core)
 
 
 class BuildWithExamples(build_py):
@@ -107,6 +161,9 @@ class BuildWithExamples(build_py):
             shutil.copytree(folder, target, ignore=shutil.ignore_patterns("__pycache__"))
 
 
-# An editable install stays interpreted, so that every edit takes effect.
-EDITABLE = "editable_wheel" in sys.argv
-setup(ext_modules=[] if EDITABLE else compiled_core(), cmdclass={"build_py": BuildWithExamples})
+# An editable install stays interpreted, so that every edit takes effect. Metadata needs no C.
+COMPILING = {"bdist_wheel", "build", "build_ext", "install"}
+setup(
+    ext_modules=compiled_core() if COMPILING.intersection(sys.argv) else [],
+    cmdclass={"build_py": BuildWithExamples, "build_ext": BuildInParallel},
+)
