@@ -62,6 +62,10 @@ MOVING_ON: Final = _declare("info", "stalled", "It comes nearer again")
 NO_ATTITUDE: Final = _declare(
     "warning", "no_attitude", "The attitude source is out; the gyro is not"
 )
+SATURATING: Final = _declare("warning", "saturating", "The cluster will be full, and when")
+LEANING: Final = _declare("info", "unloading", "A table leaves its target to unload the cluster")
+LEANING_ENDED: Final = _declare("info", "unloading_ended", "It is back on its target")
+CANNOT_UNLOAD: Final = _declare("warning", "cannot_unload", "Leaning does not help at this target")
 SCENARIO_WARNING: Final = _declare("warning", "scenario", "A setting is probably not meant")
 PLANNED: Final = _declare("info", "planned", "The planner found a quicker slew")
 NO_PLAN_NEEDED: Final = _declare("info", "no_plan", "It found none that is quicker")

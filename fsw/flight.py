@@ -9,8 +9,9 @@ from fsw.faults.manager import FaultManager
 from fsw.faults.monitors import Monitors
 from fsw.guidance.manager import GuidanceManager
 from fsw.limiter import Limiter
-from fsw.maths.vector import Vec3, scale, zeros
+from fsw.maths.vector import Vec3, scale, sub, zeros
 from fsw.modes import STANDBY, ModeMachine
+from fsw.momentum.torquer_unloading import TorquerUnloading
 from fsw.ports import Demands, Readings
 from fsw.steering.rates import momentum_rate, resting_rates
 from fsw.vehicle.specification import Vehicle
@@ -26,6 +27,7 @@ class FlightSoftware:
         guidance: GuidanceManager,
         schedule: GainSchedule,
         limiter: Limiter,
+        unloading: TorquerUnloading | None = None,
     ) -> None:
         self.events: list[Event] = []  # whoever runs the step empties this
         self.estimator = Estimator(vehicle)
@@ -37,6 +39,7 @@ class FlightSoftware:
         self.reference = guidance.reference
         self.torque: Vec3 = zeros()  # wanted on the body
         self.demands = limiter.demands
+        self._unloading = unloading
         self._at_rest = resting_rates(len(vehicle.cluster.units))
         self._commands = CommandHandler(guidance, self.modes, self.faults, vehicle.on_rig)
 
@@ -48,6 +51,7 @@ class FlightSoftware:
         mode = self.modes.decide(state.known, health.impaired, state.time)
         self.schedule.select(mode, health.lost, state.time, self.events)
         self.guidance.enter(mode, state)
+        torquer = zeros()  # it rests during a plan, which counts on the momentum that it was given
         if mode is STANDBY:
             self.schedule.pause()
             self.torque, rates = zeros(), self._at_rest
@@ -58,9 +62,13 @@ class FlightSoftware:
             laws = self.schedule.engage()
             reference = self.guidance.guide(state, health, self.events)
             self.torque = laws.control.torque(state, reference)
-            rates = laws.steering.steer(state, health, reference, self.torque)
+            if self._unloading is not None:
+                torquer = self._unloading.torque(state, health, reference.target_rate)
+            rates = laws.steering.steer(state, health, reference, sub(self.torque, torquer))
             self.faults.check_laws(self.torque, rates, state.time)
-        return self.limiter.apply(state.cluster, health, rates, self.torque)
+        if self._unloading is None:  # any torquer stands in place of the cluster
+            torquer = self.torque
+        return self.limiter.apply(state.cluster, health, rates, torquer)
 
     def obey(self, command: Command) -> str:
         """Take a command for the coming step. Returns why it is refused, or an empty string."""

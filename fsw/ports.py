@@ -52,7 +52,7 @@ class Demands:
 
     def __init__(self, unit_count: int) -> None:
         self.units = [UnitDemand() for _ in range(unit_count)]
-        self.torque: Vec3 = zeros()  # for a vehicle with a torquer in place of a cluster
+        self.torque: Vec3 = zeros()  # of a torquer, beside the cluster or in its place
 
 
 class AbortError(Exception):

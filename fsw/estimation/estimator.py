@@ -26,7 +26,8 @@ class Estimator:
     def __init__(self, vehicle: Vehicle) -> None:
         self.state = State(vehicle)
         self._attitude = AttitudeEstimator(vehicle)
-        self._gravity = GravityEstimator(vehicle) if vehicle.on_rig else None
+        is_table = vehicle.on_rig or vehicle.lean is not None
+        self._gravity = GravityEstimator(vehicle) if is_table else None
         self._gimbals = [GimbalObserver(vehicle) for _ in vehicle.cluster.units]
 
     def update(self, readings: Readings, health: Health, last_demands: Demands) -> State:

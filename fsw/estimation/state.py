@@ -43,7 +43,7 @@ class State:
         self.frame_kept = False
         self.frame: Quat = identity()
         self.torquer_torque: Vec3 = zeros()  # as last demanded
-        # Estimated on a rig only:
+        # Estimated only on a rig, and for a table that may lean:
         self.weight_moment: Vec3 = zeros()  # the weight, times the offset of the centre of mass
         self.stiffness_sigma = math.inf  # the uncertainty of that along the vertical
         self.inertial_momentum: Vec3 = zeros()  # of body and cluster, smoothed

@@ -78,6 +78,8 @@ class FaultManager:
         if not modes.parking:
             pointing = modes.mode is ACTIVE or modes.mode is DEGRADED
             monitors.check_vehicle(readings, state, health, reference, pointing, findings)
+            if state.time >= monitors.saturation.due:
+                monitors.saturation.check(state, health, reference, pointing, self._events)
         while findings:
             self._respond(findings.pop(0), state.time)
         if self._silence.gimbals or self._silence.wheels:

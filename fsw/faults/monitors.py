@@ -8,6 +8,7 @@ from fsw.faults.imu_monitor import ImuMonitor
 from fsw.faults.model_error import describe_model_error
 from fsw.faults.momentum_balance import MomentumBalance
 from fsw.faults.progress_monitor import ProgressMonitor
+from fsw.faults.saturation_forecast import SaturationForecast
 from fsw.faults.unit_monitor import UnitMonitor
 from fsw.faults.vehicle_monitor import OverrunMonitor, VehicleMonitor
 from fsw.guidance.reference import Reference
@@ -31,6 +32,7 @@ class Monitors:
         self.imu = ImuMonitor(vehicle, thresholds)
         self.vehicle = VehicleMonitor(vehicle)
         self.progress = ProgressMonitor(vehicle, thresholds)
+        self.saturation = SaturationForecast(vehicle)
         self.units = [
             UnitMonitor(index, vehicle, thresholds, self._balance)
             for index in range(len(vehicle.cluster.units))

@@ -8,13 +8,13 @@ from fsw.estimation.state import State
 from fsw.faults.findings import Finding
 from fsw.faults.persistence import Persistence
 from fsw.maths.vector import norm, scale, sub, transform, zeros
+from fsw.momentum.stored import INERTIA_ERROR
 from fsw.vehicle.health import Health
 from fsw.vehicle.specification import Vehicle
 
 RATE_PERSISTENCE: Final = 0.05  # s
 SLOW_PERIOD: Final = 0.25  # s between checks of what changes slowly
 SATURATION_PERSISTENCE: Final = 2.0  # s
-INERTIA_ERROR: Final = 0.15  # of the body's momentum
 ENVELOPE_ERROR: Final = 0.02  # of a wheel's momentum
 OVERRUN_WINDOW: Final = 100  # cycles
 MOST_OVERRUNS: Final = 50  # in that window

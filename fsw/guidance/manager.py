@@ -4,6 +4,7 @@ import math
 
 from fsw.estimation.state import State
 from fsw.events import DETOUR, Event
+from fsw.guidance.leaning import Leaning
 from fsw.guidance.parking import Parking
 from fsw.guidance.plan import Plan
 from fsw.guidance.plan_follower import PlanFollower
@@ -26,6 +27,7 @@ class GuidanceManager:
         follower: PlanFollower | None,
         parking: Parking,
         max_tilt: float,
+        leaning: Leaning | None = None,
     ) -> None:
         self.reference = Reference()
         self.parking = parking
@@ -33,6 +35,7 @@ class GuidanceManager:
         self._detour = detour
         self._follower = follower
         self._max_tilt = max_tilt
+        self._leaning = leaning
         self._mode = STANDBY
         self._restart = True
 
@@ -45,7 +48,7 @@ class GuidanceManager:
                 return refusal
         self.reference.target, self.reference.commanded = target, True
         self._restart = True
-        self._drop_plan()
+        self._drop_manoeuvre()
         return ""
 
     def load(self, plan: Plan) -> str:
@@ -64,7 +67,7 @@ class GuidanceManager:
             return
         self._mode = mode
         if mode is SAFE or mode is PARKING:
-            self._drop_plan()
+            self._drop_manoeuvre()
             self.reference.arriving = False
         if before is STANDBY and not self.reference.commanded:
             self.reference.target = state.attitude
@@ -96,6 +99,8 @@ class GuidanceManager:
                 self._guidance = self._choose(state, events)
                 self._guidance.restart(state, reference)
             self._guidance.guide(state, health, reference)
+            if self._leaning is not None:
+                self._leaning.guide(state, health, reference, events)
         return reference
 
     def _choose(self, state: State, events: list[Event]) -> Guidance:
@@ -107,6 +112,8 @@ class GuidanceManager:
         events.append(DETOUR.at(state.time, f"{reason}; agile guidance flies round"))
         return self._detour
 
-    def _drop_plan(self) -> None:
+    def _drop_manoeuvre(self) -> None:
         if self._follower is not None:
             self._follower.drop()
+        if self._leaning is not None:
+            self._leaning.cancel(self.reference)

@@ -21,6 +21,7 @@ from fsw.maths.vector import (
     unit_vector,
     zeros,
 )
+from fsw.momentum.stored import capacity
 from fsw.vehicle.health import Health
 from fsw.vehicle.specification import Vehicle
 
@@ -87,7 +88,7 @@ class Parking:
         reference.hold(state.attitude)
         reference.slack_axis = up  # a turn about it meets no stop
         reference.probing_rate = SWAY * SWAY_FREQUENCY * math.cos(SWAY_FREQUENCY * state.time)
-        top_rate = min(self._top_rate, MOMENTUM_SHARE * _capacity(state, health) / self._inertia)
+        top_rate = min(self._top_rate, MOMENTUM_SHARE * capacity(state, health) / self._inertia)
         if self._held > 0.0:
             self._held, self.may_spin_down = self._held - state.dt, False
         elif self.stage is PROBING:
@@ -214,12 +215,3 @@ def _toward(up: Vec3, goal: Vec3, gain: float, top_rate: float) -> Vec3:
 def _bearing(direction: Vec3, goal: Vec3, axis: Vec3) -> float:
     """The turn about the axis from a direction square to it, to the goal."""
     return math.atan2(dot(cross(direction, goal), axis), dot(direction, goal))
-
-
-def _capacity(state: State, health: Health) -> float:
-    """One wheel's momentum, for a cluster of four that are all steered."""
-    total = 0.0
-    for unit in state.cluster.units:
-        if health.units[unit.index].working:
-            total += abs(unit.momentum_ratio)
-    return 0.25 * total * state.cluster.wheel_momentum

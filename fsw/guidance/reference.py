@@ -20,6 +20,8 @@ class Reference:
         self.target_rate: Vec3 = zeros()  # in the target's axes
         self.target_acceleration: Vec3 = zeros()
         self.commanded = False  # a slew has set the target
+        self.leaning = False  # a table is off its target on purpose, to unload the cluster
+        self.will_unload = False  # it will do so before horizontal momentum fills the cluster
         # For a steering law that looks ahead:
         self.arriving = False  # braking for the target, or holding it
         self.slack_axis: Vec3 = zeros()  # a unit vector about which torque matters little, or zero

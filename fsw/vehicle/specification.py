@@ -28,7 +28,7 @@ class UnitSpec:
 
 @dataclass(frozen=True)
 class ClusterSpec:
-    units: list[UnitSpec]  # empty for a vehicle with a torquer
+    units: list[UnitSpec]  # empty for a vehicle with only a torquer
     momentum: float  # of one wheel
     max_rate: float
     max_accel: float
@@ -55,12 +55,21 @@ class SensorSpec:
 
 
 @dataclass(frozen=True)
+class LeanSpec:
+    """How a table may leave its target, so that gravity unloads the cluster."""
+
+    max_lean: float
+    may_turn: bool  # about the vertical
+
+
+@dataclass(frozen=True)
 class Vehicle:
     period: float
     inertia: Mat3
     cluster: ClusterSpec
     sensors: SensorSpec
-    torquer_limit: float = 0.0  # for each axis
+    torquer_limit: float = 0.0  # for each axis; beside a cluster, it unloads that
     max_body_rate: float = math.inf  # guidance stays below it; the fault manager trips on it
     max_tilt: float = math.inf  # of the body's z axis from the reference frame's
     on_rig: bool = False  # an air-bearing table, which is parked when the run ends
+    lean: LeanSpec | None = None

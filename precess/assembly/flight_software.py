@@ -9,6 +9,7 @@ from fsw.faults.findings import Thresholds
 from fsw.faults.monitors import Monitors
 from fsw.flight import FlightSoftware
 from fsw.guidance.agile import AgileGuidance
+from fsw.guidance.leaning import Leaning
 from fsw.guidance.manager import GuidanceManager
 from fsw.guidance.parking import Parking
 from fsw.guidance.plan_follower import PlanFollower
@@ -17,6 +18,7 @@ from fsw.guidance.smooth import SmoothGuidance
 from fsw.guidance.step import StepGuidance
 from fsw.guidance.table import AttitudeTable, TableGuidance
 from fsw.limiter import Limiter
+from fsw.momentum.torquer_unloading import TorquerUnloading
 from fsw.steering.allocator import Allocator
 from fsw.steering.steering import Steering
 from fsw.vehicle.specification import Vehicle
@@ -42,12 +44,19 @@ def build_flight_software(
         _guidance_manager(scenario, vehicle),
         _schedule(scenario, vehicle, own or UserLaws()),
         Limiter(vehicle, together),
+        _unloading(vehicle),
     )
 
 
 def plan_response(vehicle: Vehicle) -> float:
     """The time scale of a plan's feedback, whichever laws fly between plans."""
     return 1.0 / Tuning(vehicle, lead=True).bandwidth
+
+
+def _unloading(vehicle: Vehicle) -> TorquerUnloading | None:
+    if not vehicle.cluster.units or not vehicle.torquer_limit:
+        return None
+    return TorquerUnloading(vehicle, Tuning(vehicle, lead=True).response)
 
 
 def _monitors(scenario: Scenario, vehicle: Vehicle) -> Monitors | None:
@@ -74,6 +83,7 @@ def _guidance_manager(scenario: Scenario, vehicle: Vehicle) -> GuidanceManager:
         PlanFollower(vehicle, plan_response(vehicle)) if settings.kind == "optimal" else None,
         Parking(vehicle, 0.5 * Tuning(vehicle, lead=True).bandwidth),
         vehicle.max_tilt,
+        Leaning(vehicle, vehicle.lean, closing) if vehicle.lean else None,
     )
 
 

@@ -3,7 +3,14 @@
 import math
 
 from fsw.maths.vector import norm
-from fsw.vehicle.specification import Calibration, ClusterSpec, SensorSpec, UnitSpec, Vehicle
+from fsw.vehicle.specification import (
+    Calibration,
+    ClusterSpec,
+    LeanSpec,
+    SensorSpec,
+    UnitSpec,
+    Vehicle,
+)
 from precess.scenario.model import Scenario
 from precess.scenario.quantities import inertia_matrix, radians
 from precess.scenario.vehicle import ResponseSettings
@@ -11,6 +18,7 @@ from precess.scenario.vehicle import ResponseSettings
 
 def build_vehicle(scenario: Scenario, on_rig: bool = False) -> Vehicle:
     sensors, max_rate = scenario.sensors, scenario.spacecraft.max_rate_deg_s
+    lean = scenario.unloading
     return Vehicle(
         period=1.0 / scenario.rate_hz,
         inertia=inertia_matrix(scenario.spacecraft.inertia_kgm2),
@@ -30,6 +38,7 @@ def build_vehicle(scenario: Scenario, on_rig: bool = False) -> Vehicle:
         max_body_rate=math.radians(max_rate or math.inf),
         max_tilt=math.radians(scenario.spacecraft.max_tilt_deg or math.inf),
         on_rig=on_rig,
+        lean=LeanSpec(math.radians(lean.max_lean_deg), lean.may_turn) if lean else None,
     )
 
 

@@ -69,7 +69,7 @@ class Log:
 
     @property
     def unit_count(self) -> int:
-        """The number of CMGs: zero for a vehicle with a torquer."""
+        """The number of CMGs: zero for a vehicle with only a torquer."""
         return sum(f"gimbal{n}_rad" in self.columns for n in range(1, len(self.columns)))
 
     def warnings(self) -> list[str]:

@@ -29,6 +29,8 @@ def predictable(scenario: Scenario) -> Scenario:
         for key in ("control", "steering"):
             if section.get(key, {}).get("law") == "custom":
                 section[key] = {}
+    for key in ("torquer", "unloading"):  # neither acts during a plan
+        data.pop(key, None)
     return Scenario.from_dict(data | {"timeline": [], "fault_manager": {"enabled": False}})
 
 

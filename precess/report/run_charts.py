@@ -65,7 +65,7 @@ def scale_to_error(chart: Chart, runs: list[Run]) -> None:
 def actuators(run: Run) -> Iterator[Chart]:
     if run.units:
         yield from _cluster(run)
-    else:
+    if not run.units or run.setting("torquer.max_torque_nm"):
         torquer = _by_axis(run, "torquer", "Torquer demand", "N m")
         torquer.limit(run.setting("torquer.max_torque_nm"))
         yield torquer

@@ -59,6 +59,8 @@ def _matching_cluster(scenario: Scenario, rig: Rig) -> ClusterSettings:
     cluster = scenario.cluster
     if cluster is None or cluster.count() != len(rig.gimbals):
         raise InputError(f"cluster: must have the rig's {len(rig.gimbals)} units")
+    if scenario.torquer:
+        raise InputError("torquer: a rig has none; remove it, and let the table lean: `unloading`")
     for number, wheel in enumerate(rig.uncalibrated().wheels, 1):  # a measured difference is real
         if abs(wheel.momentum() / cluster.momentum_nms - 1.0) > MOMENTUM_TOLERANCE:
             raise InputError(

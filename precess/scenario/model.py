@@ -23,6 +23,7 @@ from precess.scenario.vehicle import (
     SensorsSettings,
     SpacecraftSettings,
     TorquerSettings,
+    UnloadingSettings,
 )
 from precess.scenario.world import EnvironmentSettings, TruthSettings
 from precess.scenario.zero_momentum import zero_momentum_angles
@@ -40,6 +41,7 @@ class Scenario(Settings):
     spacecraft: SpacecraftSettings
     cluster: ClusterSettings | None = None
     torquer: TorquerSettings | None = None
+    unloading: UnloadingSettings | None = None
     initial: InitialSettings = Field(default_factory=InitialSettings)
     sensors: SensorsSettings = Field(default_factory=SensorsSettings)
     truth: TruthSettings = Field(default_factory=TruthSettings)
@@ -114,9 +116,15 @@ class Scenario(Settings):
     def _sections_agree(self) -> Self:
         if self.cluster is None and self.torquer is None:
             raise SectionsError("cluster", "is required; add it, or a torquer in its place")
-        if self.cluster and self.torquer:
-            raise SectionsError("torquer", "stands in place of a cluster; keep one of the two")
-        if self.torquer and self.guidance.kind == "optimal":
+        if self.unloading and self.torquer:
+            raise SectionsError(
+                "unloading", "is for a table with no torquer; remove it, since a torquer unloads"
+            )
+        if self.unloading and self.environment.orbit_altitude_km:
+            raise SectionsError(
+                "unloading", "leans a table into gravity; in orbit, give a torquer in its place"
+            )
+        if self.cluster is None and self.guidance.kind == "optimal":
             raise SectionsError(
                 "guidance.kind", "optimal plans gimbal motion; a torquer needs agile"
             )

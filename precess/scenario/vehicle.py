@@ -125,9 +125,22 @@ class ClusterSettings(Settings):
 
 
 class TorquerSettings(Settings):
-    """Three torque axes along the body's, in place of a cluster."""
+    """Three torque axes along the body's. Beside a cluster they unload it; alone they point."""
 
     max_torque_nm: Positive = Field(description="About each axis")
+
+
+class UnloadingSettings(Settings):
+    """Lets a table on an air bearing leave its target, so that gravity unloads the cluster."""
+
+    max_lean_deg: float = Field(ge=0, le=45, description="From the target")
+    may_turn: bool = Field(False, description="About the vertical, if leaning does not help")
+
+    @model_validator(mode="after")
+    def _allows_something(self) -> Self:
+        if not self.max_lean_deg and not self.may_turn:
+            raise ValueError("allows no motion; raise max_lean_deg, or set may_turn: true")
+        return self
 
 
 class InitialSettings(Attitude):
