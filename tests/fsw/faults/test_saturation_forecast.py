@@ -43,9 +43,11 @@ def test_one_warning_comes_with_a_quarter_of_the_time_left(full_s):
 
 def test_a_trend_is_seen_through_noise_and_a_cycle():
     noise = random.Random(1).gauss
-    ((warned, expected),) = watch(
-        lambda t: (0.3 * t + 20 * math.sin(t / 9) + noise(0, 3), 0, 0), 750
-    )
+
+    def momentum(t):
+        return (0.3 * t + 20 * math.sin(t / 9) + noise(0, 3), 0.0, 0.0)
+
+    ((warned, expected),) = watch(momentum, 750)
     assert warned < 660 and expected == pytest.approx(FULL_X / 0.3, rel=0.03)
 
 
