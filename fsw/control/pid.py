@@ -16,12 +16,15 @@ class Pid(ControlLaw):
     """torque = -Kp e - Kd (w - w_ref) - Ki int(e) + J dw_ref/dt + w x (J w + h)
 
     Meschini et al., equation 37. The integral rests while it would push a saturated actuator.
+    Steering always leaves a little unmet, so a small torque is judged against `max_torque`, what
+    the actuators can give. Or the integral would rest for good once it balanced the spring.
     """
 
-    def __init__(self, kp: Vec3, kd: Vec3, ki: Vec3, anti_windup: bool) -> None:
+    def __init__(self, kp: Vec3, kd: Vec3, ki: Vec3, anti_windup: bool, max_torque: float) -> None:
         self._feedback = Pd(kp, kd)
         self._ki = ki
         self._anti_windup = anti_windup
+        self._max_torque = max_torque
         self._integral: Vec3 = zeros()
         self._wanted: Vec3 = zeros()
 
@@ -32,8 +35,8 @@ class Pid(ControlLaw):
         error = attitude_error(state, reference)
         growth = multiply(self._ki, vector_part(error))
         unmet = sub(self._wanted, state.demanded_torque())
-        winding_up = norm(unmet) > SATURATED * norm(self._wanted) and dot(growth, unmet) < 0.0
-        if not (self._anti_windup and winding_up):
+        saturated = norm(unmet) > SATURATED * max(norm(self._wanted), self._max_torque)
+        if not (self._anti_windup and saturated and dot(growth, unmet) < 0.0):
             self._integral = add_scaled(self._integral, growth, state.dt)
         inertial = transform(state.inertia, to_body(error, reference.acceleration))
         feedback = sub(self._feedback.torque(state, reference), self._integral)

@@ -9,6 +9,7 @@ from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.maths.quaternion import Quat, to_body, vector_part
 from fsw.maths.vector import (
+    Mat3,
     Vec3,
     add,
     add_scaled,
@@ -27,10 +28,10 @@ BRAKING_SHARE: Final = 0.3  # of the torque limit; the rest is for the profile a
 
 @dataclass(frozen=True)
 class SlidingGains:
-    k: float
-    boundary_layer: float
-    l1: float
-    l2: float
+    k: Mat3
+    boundary_layer: Vec3
+    l1: Mat3
+    l2: Mat3
     interval_cycles: int
     max_torque: float  # what saturation handling may count on; infinite turns it off
 
@@ -70,7 +71,7 @@ class SlidingMode(ControlLaw):
         feed_forward = sub(to_body(error, reference.acceleration), cross(relative, reference_rate))
         self._explain(state)
         fault = self._learn(sub(add(relative, approach), self._explained), state.dt)
-        feedback = add_scaled(add(approach_change, fault), self._explained, self._gains.l2)
+        feedback = add(add(approach_change, fault), transform(self._gains.l2, self._explained))
         self._estimate = transform(state.inertia, fault)
         inertial = transform(state.inertia, sub(feed_forward, feedback))
         self._wanted = add(inertial, state.gyroscopic_torque())
@@ -82,14 +83,15 @@ class SlidingMode(ControlLaw):
     def _approach(self, state: State, error: Quat, relative: Vec3) -> tuple[Vec3, Vec3]:
         """2 K sat(s / boundary), and its time derivative."""
         layer, surface = self._gains.boundary_layer, vector_part(error)
-        gain = 2.0 * self._gains.k / layer
         motion = scale(add_scaled(cross(surface, relative), relative, error[0]), 0.5)
-        inside = (
-            1.0 if abs(surface[0]) < layer else 0.0,
-            1.0 if abs(surface[1]) < layer else 0.0,
-            1.0 if abs(surface[2]) < layer else 0.0,
+        depth = (surface[0] / layer[0], surface[1] / layer[1], surface[2] / layer[2])
+        slope = (
+            1.0 / layer[0] if abs(depth[0]) < 1.0 else 0.0,
+            1.0 / layer[1] if abs(depth[1]) < 1.0 else 0.0,
+            1.0 / layer[2] if abs(depth[2]) < 1.0 else 0.0,
         )
-        rate, change = scale(clip_axes(surface, layer), gain), scale(multiply(motion, inside), gain)
+        rate = scale(transform(self._gains.k, clip_axes(depth, 1.0)), 2.0)
+        change = scale(transform(self._gains.k, multiply(motion, slope)), 2.0)
         size, speed = norm(surface), norm(rate)
         if size > 0.0:
             inertia = norm(transform(state.inertia, surface)) / size
@@ -102,7 +104,7 @@ class SlidingMode(ControlLaw):
         if math.isinf(self._gains.max_torque):
             return
         excess = transform(state.inverse_inertia, sub(state.delivered_torque(), self._wanted))
-        growth = add_scaled(excess, self._explained, -self._gains.l2)
+        growth = sub(excess, transform(self._gains.l2, self._explained))
         self._explained = add_scaled(self._explained, growth, state.dt)
 
     def _learn(self, error: Vec3, dt: float) -> Vec3:
@@ -112,4 +114,4 @@ class SlidingMode(ControlLaw):
             self._slopes[slot] = scale(sub(error, self._last_error), 1.0 / dt)
         self._cycle += 1
         self._last_error = error
-        return add_scaled(scale(earlier, self._gains.l1), error, self._gains.l2)
+        return add(transform(self._gains.l1, earlier), transform(self._gains.l2, error))

@@ -1,6 +1,7 @@
 """The control law that a scenario names, with the gains that it leaves out."""
 
 import math
+from typing import Any
 
 from fsw.control.gain_reduction import GainReduction
 from fsw.control.law import ControlLaw
@@ -10,9 +11,10 @@ from fsw.control.predictive import Predictive
 from fsw.control.sliding_mode import SlidingGains, SlidingMode
 from fsw.maths.vector import Vec3, scale
 from fsw.vehicle.specification import Vehicle
-from fsw.vehicle.tuning import Tuning
+from fsw.vehicle.tuning import NOISE_SHARE, Tuning
 from precess.assembly.user_laws import UserControl, UserLaws
 from precess.scenario.laws import ControlSettings
+from precess.scenario.sliding_gains import LEES_GAINS, gain_matrix
 
 
 def build_control(
@@ -30,17 +32,9 @@ def build_control(
         case "pd":
             return Pd(*_pid_gains(settings, vehicle, tuning)[:2])
         case "pid":
-            return Pid(*_pid_gains(settings, vehicle, tuning), settings.anti_windup)
+            return Pid(*_pid_gains(settings, vehicle, tuning), settings.anti_windup, tuning.torque)
         case "sliding_mode":
-            gains = SlidingGains(
-                settings.k,
-                settings.boundary_layer,
-                settings.l1,
-                settings.l2,
-                interval_cycles=max(1, round(settings.interval_s / vehicle.period)),
-                max_torque=tuning.torque if settings.handle_saturation else math.inf,
-            )
-            return SlidingMode(gains)
+            return SlidingMode(_sliding_gains(settings, vehicle, tuning))
         case "custom":
             return UserControl(own.find(settings), own.on_error)
 
@@ -50,7 +44,9 @@ def closing_gain(settings: ControlSettings, vehicle: Vehicle, tuning: Tuning) ->
     if settings.law == "predictive":
         return 0.5 * (settings.bandwidth_rad_s or tuning.bandwidth)
     if settings.law == "sliding_mode":
-        return min(settings.k / settings.boundary_layer, 0.5 * tuning.bandwidth)
+        gains = _sliding_gains(settings, vehicle, tuning)
+        slopes = [gains.k[axis][axis] / gains.boundary_layer[axis] for axis in range(3)]
+        return min(*slopes, 0.5 * tuning.bandwidth)
     kp, kd, _ = _pid_gains(settings, vehicle, tuning)
     gain = 0.5 * tuning.bandwidth
     for spring, damper, inertia in zip(kp, kd, _moments(vehicle), strict=True):
@@ -59,11 +55,45 @@ def closing_gain(settings: ControlSettings, vehicle: Vehicle, tuning: Tuning) ->
     return gain
 
 
+def _pole(tuning: Tuning) -> float:
+    """For the laws that do not predict the servo's lag: slow enough that it hardly shows."""
+    return 1.0 / (1.0 / tuning.bandwidth + 4.0 * tuning.lag)
+
+
+def _sliding_gains(settings: ControlSettings, vehicle: Vehicle, tuning: Tuning) -> SlidingGains:
+    gains = settings.sliding_gains() or _derived_sliding_gains(vehicle, tuning)
+    return SlidingGains(
+        gain_matrix(gains["k"]),
+        _per_axis(gains["boundary_layer"], (1.0, 1.0, 1.0)),
+        gain_matrix(gains["l1"]),
+        gain_matrix(gains["l2"]),
+        interval_cycles=max(1, round(gains["interval_s"] / vehicle.period)),
+        max_torque=tuning.torque if settings.handle_saturation else math.inf,
+    )
+
+
+def _derived_sliding_gains(vehicle: Vehicle, tuning: Tuning) -> dict[str, Any]:
+    """Within the layer, the error has poles at k / boundary and at l2. Both go where PD has its."""
+    # l1 has no unit, so Lee's suits any vehicle. But it acts on the difference of two gyro samples.
+    noise = math.sqrt(2.0) * vehicle.sensors.gyro_noise / vehicle.period * max(_moments(vehicle))
+    return {
+        "k": _pole(tuning),
+        "boundary_layer": 1.0,  # holds every error: the braking curve limits the approach instead
+        "l1": min(LEES_GAINS["l1"], NOISE_SHARE * tuning.torque / noise if noise else math.inf),
+        "l2": _pole(tuning),
+        "interval_s": tuning.response,  # a torque can be learnt from once it has been delivered
+    }
+
+
 def _pid_gains(
     settings: ControlSettings, vehicle: Vehicle, tuning: Tuning
 ) -> tuple[Vec3, Vec3, Vec3]:
-    """Left out: critically damped, and slow enough that the servo's lag hardly shows."""
-    moments, p = _moments(vehicle), 1.0 / (1.0 / tuning.bandwidth + 4.0 * tuning.lag)
+    """Left out: critically damped. The integral is just weak enough to leave all poles real."""
+    moments, p = _moments(vehicle), _pole(tuning)
+    if settings.law == "pid" and settings.kp_nm is settings.kd_nms is settings.ki_nm_s is None:
+        # No pole is left slow if all three meet. For the same damper, that is at 2 p / 3.
+        q = 2.0 * p / 3.0
+        return scale(moments, 6.0 * q * q), scale(moments, 3.0 * q), scale(moments, 2.0 * q**3)
     return (
         _per_axis(settings.kp_nm, scale(moments, 2.0 * p * p)),
         _per_axis(settings.kd_nms, scale(moments, 2.0 * p)),

@@ -28,13 +28,16 @@ from precess.scenario.quantities import (
     Triple,
     UnitNumber,
 )
+from precess.scenario.sliding_gains import (
+    LEES_GAINS,
+    Layer,
+    LearningGain,
+    ReachingGain,
+    beyond_lees_bounds,
+)
 from precess.scenario.vehicle import PerUnit
 
 Gain = NotNegative | tuple[NotNegative, NotNegative, NotNegative]
-
-# Lee, Kim and Kim, equations 36 and 39, at the paper's own design values.
-LARGEST_L1 = 0.2177
-L2_RANGE = (0.107, 1.560)
 
 
 def _folder(info: ValidationInfo) -> Path:
@@ -146,22 +149,28 @@ class ControlSettings(_Law):
     kd_nms: Gain | None = None
     ki_nm_s: Gain | None = Field(None, description="N m a second, for each unit of that vector")
     anti_windup: bool = True
-    k: Positive = Field(0.1, description="sliding_mode: the reaching gain, in rad/s")
-    boundary_layer: Positive = 1.0
-    l1: NotNegative = Field(0.2, description="sliding_mode: learning gain on the last interval")
-    l2: NotNegative = Field(1.0, description="sliding_mode: learning gain on the present error")
-    interval_s: Positive = Field(1.0, description="sliding_mode: of the learning")
+    k: ReachingGain | None = Field(None, description="sliding_mode: the reaching gain, in rad/s")
+    boundary_layer: Layer | None = None
+    l1: LearningGain | None = Field(None, description="sliding_mode: on the last interval's slope")
+    l2: LearningGain | None = Field(None, description="sliding_mode: on the present error")
+    interval_s: Positive | None = Field(None, description="sliding_mode: of the learning")
     handle_saturation: bool = True
+
+    def sliding_gains(self) -> dict[str, Any] | None:
+        """They only make sense as a set, so Lee's complete those given. None if none is given."""
+        given = {key: getattr(self, key) for key in LEES_GAINS if getattr(self, key) is not None}
+        return LEES_GAINS | given if given else None
 
     def instability(self) -> str:
         """Why the gains may be unstable, or an empty string."""
-        stable = self.l1 <= LARGEST_L1 and L2_RANGE[0] <= self.l2 <= L2_RANGE[1]
-        if self.law != "sliding_mode" or stable:
+        gains = self.sliding_gains()
+        if self.law != "sliding_mode" or gains is None:
             return ""
-        return (
-            f"l1 = {self.l1:g} and l2 = {self.l2:g} are outside the stability bounds of Lee et al. "
-            f"(l1 up to {LARGEST_L1}, l2 from {L2_RANGE[0]} to {L2_RANGE[1]})"
-        )
+        return beyond_lees_bounds(gains["l1"], gains["l2"])
+
+    def ignored_keys(self) -> list[str]:
+        """Stored scenarios state Lee's gains whatever their law."""
+        return [key for key in super().ignored_keys() if getattr(self, key) != LEES_GAINS.get(key)]
 
 
 class NullMotionSettings(Settings):

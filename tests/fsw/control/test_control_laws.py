@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from oracles import stack
+from scipy.linalg import expm
 
 import precess
 
@@ -111,7 +112,66 @@ def test_saturation_handling_reaches_the_target_where_the_printed_law_does_not()
     assert precess.run(printed, record=False).final_error_deg > 10
 
 
-@pytest.mark.parametrize("gains", [{"l1": 0.22}, {"l2": 0.1}, {"l2": 1.6}])
+@pytest.mark.parametrize("law", ["pd", "pid", "sliding_mode"])
+@pytest.mark.parametrize("name", ["roll-60", "canopen-pyramid", "dynamixel-box"])
+def test_every_law_passes_the_examples_with_no_gains_given(name, law):
+    result = precess.run(precess.load(name, {"control.law": law}), record=False)
+    assert result.passed and result.detections == []
+
+
+def test_the_integral_unwinds_although_steering_leaves_a_little_unmet():
+    """With these gains it comes to balance the spring 0.6° from the target."""
+    control = {"law": "pid", "ki_nm_s": [220, 220, 130]}
+    assert roll({"control": control, "duration_s": 120}).final_error_deg < 0.001
+
+
+def test_matrix_gains_give_the_motion_of_lees_linear_equations():
+    """Near the target, de/dt = x / 2 - K e / boundary and dx/dt = -L2 x, if L1 is zero."""
+    k = np.array([[0.3, 0.1, 0.0], [-0.05, 0.2, 0.04], [0.0, 0.08, 0.5]])
+    l2 = np.array([[1.0, 0.3, 0.0], [0.0, 0.6, -0.2], [0.1, 0.0, 1.3]])
+    layer = [0.5, 1.0, 0.8]
+    control = {"k": k.tolist(), "l2": l2.tolist(), "l1": 0, "boundary_layer": layer}
+    changes = {
+        "control": {"law": "sliding_mode", "handle_saturation": False, **control},
+        "torquer.max_torque_nm": 1e4,
+        "guidance": {"kind": "step"},
+        "initial": {},
+        "environment": {},
+        "timeline": [{"at_s": 0, "slew": {"euler_deg": [0.1, -0.2, 0.15]}}],
+        "duration_s": 5,
+    }
+    result = precess.run(precess.load("lee-case-1", changes))
+    start = -np.radians([0.1, -0.2, 0.15]) / 2
+    system = np.block([[-k / layer, np.eye(3) / 2], [np.zeros((3, 3)), -l2]])
+    end = expm(system * result["t_s"][-1]) @ np.concatenate([start, 2 * k / layer @ start])
+    assert stack(result, "q{}")[-1] + start == pytest.approx(end[:3], abs=1e-5)
+
+
+def test_lees_gains_complete_those_that_are_given():
+    def torque(gains):
+        changes = {"control": {"law": "sliding_mode", **gains}, "duration_s": 3}
+        return roll(changes)["wanted_x_nm"].tolist()
+
+    whole = {"k": [0.1, 0.1, 0.1], "boundary_layer": 1, "l1": 0.2, "l2": 1, "interval_s": 1}
+    assert torque({"l1": 0.2}) == torque(whole) != torque({})
+
+
+def test_a_reaching_gain_that_lets_an_error_grow_is_refused():
+    control = {"law": "sliding_mode", "k": [[0.1, 0.3, 0], [0, 0.1, 0], [0, 0, 0.1]]}
+    with pytest.raises(precess.InputError, match=r"control\.k.*positive definite"):
+        precess.load("roll-60", {"control": control})
+
+
+@pytest.mark.parametrize(
+    "gains",
+    [
+        {"l1": 0.22},
+        {"l2": 0.1},
+        {"l2": 1.6},
+        {"l2": [1, 1, 0.1]},
+        {"l1": [[0.15, 0.15, 0], [0, 0.15, 0], [0, 0, 0.15]]},
+    ],
+)
 def test_gains_outside_lees_bounds_get_a_warning(gains):
     assert precess.load("lee-case-1").warnings() == []
     scenario = precess.load("lee-case-1", {"control": {"law": "sliding_mode", **gains}})
