@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from fsw.commands import Command, Restore, Resume, Safe, Slew, Stop
+from fsw.commands import Command, Restore, Resume, Safe, Slew, Stop, TrackTarget
 from fsw.estimation.state import State
 from fsw.faults.manager import FaultManager
 from fsw.guidance.manager import GuidanceManager
@@ -27,11 +27,13 @@ class CommandHandler:
         if modes.parking and isinstance(command, Safe | Resume):
             self._guidance.parking.hold(isinstance(command, Safe))
         elif isinstance(command, Slew):
-            if modes.safe_reason:
-                return IN_SAFE_MODE
-            if refusal := self._guidance.slew(command.target, state):
-                return refusal
-            self._faults.new_target()
+            return self._aimed(
+                IN_SAFE_MODE if modes.safe_reason else self._guidance.slew(command.target, state)
+            )
+        elif isinstance(command, TrackTarget):
+            return self._aimed(
+                IN_SAFE_MODE if modes.safe_reason else self._guidance.track(command, state)
+            )
         elif isinstance(command, Plan):
             return IN_SAFE_MODE if modes.safe_reason else self._guidance.load(command)
         elif isinstance(command, Safe):
@@ -49,3 +51,8 @@ class CommandHandler:
         else:
             return "the flight software has no such command"
         return ""
+
+    def _aimed(self, refusal: str) -> str:
+        if not refusal:
+            self._faults.new_target()
+        return refusal

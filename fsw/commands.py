@@ -1,6 +1,7 @@
 """What a timeline or an operator can ask for."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fsw.maths.quaternion import Quat
@@ -19,6 +20,31 @@ class Command:
 @dataclass(frozen=True)
 class Slew(Command):
     target: Quat
+
+
+@dataclass(frozen=True)
+class TrackTarget(Command):
+    """Follow a moving target. By itself: return to the last one."""
+
+
+@dataclass(frozen=True)
+class TrackRate(TrackTarget):
+    rate: Vec3  # in the target's axes
+
+
+@dataclass(frozen=True)
+class TrackNadir(TrackTarget):
+    offset: Quat  # body to orbit frame
+
+
+@dataclass(frozen=True)
+class TrackTable(TrackTarget):
+    """The sender finds the peaks, since that takes longer with every row."""
+
+    numbers: Sequence[float]  # t, qw, qx, qy and qz of each row in turn
+    from_now: bool  # the first row is due at the command
+    peak_rate: float
+    peak_tilt: float
 
 
 @dataclass(frozen=True)

@@ -55,10 +55,13 @@ ABORTED: Final = _declare("abort", "aborted", "The run cannot go on")
 PHASE: Final = _declare("phase", "", "A rig begins `checks`, `start_up`, `flight` or `shut_down`")
 
 DETOUR: Final = _declare("info", "detour", "A slew is flown round the tilt limit")
+RATE_LIMITED: Final = _declare(
+    "info", "rate_limit", "Step, smooth or table guidance would have passed the body-rate limit"
+)
 STALLED: Final = _declare(
     "warning", "stalled", "The vehicle comes no nearer to its target, and why"
 )
-MOVING_ON: Final = _declare("info", "stalled", "It comes nearer again")
+MOVING_ON: Final = _declare("info", "stalled", "It comes nearer again, or starts afresh")
 NO_ATTITUDE: Final = _declare(
     "warning", "no_attitude", "The attitude source is out; the gyro is not"
 )

@@ -52,3 +52,5 @@ class Thresholds:
     servo_tolerance: float  # the error of the believed servo lag, as a share
     wheel_tolerance: float  # as a share of the wheel's momentum
     progress: float | None  # s without coming nearer to the target; None derives it
+    settling: float  # s that the loop takes to settle
+    settle_angle: float  # an error within this is no stall

@@ -77,7 +77,9 @@ class FaultManager:
         monitors.check_devices(readings, state, health, last_demands, not modes.parking, findings)
         if not modes.parking:
             pointing = modes.mode is ACTIVE or modes.mode is DEGRADED
-            monitors.check_vehicle(readings, state, health, reference, pointing, findings)
+            monitors.check_vehicle(
+                readings, state, health, reference, pointing, findings, self._events
+            )
             if state.time >= monitors.saturation.due:
                 monitors.saturation.check(state, health, reference, pointing, self._events)
         while findings:
@@ -112,6 +114,11 @@ class FaultManager:
     def new_target(self) -> None:
         if self._monitors is not None:
             self._monitors.progress.expect_new_progress()
+            self._monitors.stall.expect_new_progress()
+
+    def stall_reason(self) -> str:
+        """Empty unless the vehicle is stalled."""
+        return "" if self._monitors is None else self._monitors.stall.reason
 
     def assume_effectiveness(self, index: int, effectiveness: float) -> None:
         """As found by an earlier flight; zero for a disabled unit."""

@@ -3,12 +3,14 @@
 from typing import Final
 
 from fsw.estimation.state import State
+from fsw.events import Event
 from fsw.faults.findings import Finding, Thresholds
 from fsw.faults.imu_monitor import ImuMonitor
 from fsw.faults.model_error import describe_model_error
 from fsw.faults.momentum_balance import MomentumBalance
 from fsw.faults.progress_monitor import ProgressMonitor
 from fsw.faults.saturation_forecast import SaturationForecast
+from fsw.faults.stall_monitor import StallMonitor
 from fsw.faults.unit_monitor import UnitMonitor
 from fsw.faults.vehicle_monitor import OverrunMonitor, VehicleMonitor
 from fsw.guidance.reference import Reference
@@ -33,6 +35,7 @@ class Monitors:
         self.vehicle = VehicleMonitor(vehicle)
         self.progress = ProgressMonitor(vehicle, thresholds)
         self.saturation = SaturationForecast(vehicle)
+        self.stall = StallMonitor(vehicle, thresholds)
         self.units = [
             UnitMonitor(index, vehicle, thresholds, self._balance)
             for index in range(len(vehicle.cluster.units))
@@ -69,10 +72,12 @@ class Monitors:
         reference: Reference,
         pointing: bool,
         findings: list[Finding],
+        events: list[Event],
     ) -> None:
         self.vehicle.check(state, health, findings)
         if state.time >= self.progress.due:
             self.progress.check(state, reference, pointing, findings)
+            self.stall.check(state, health, reference, pointing, events)
         self._overruns.check(readings.skipped, findings)
 
     def model_error(self) -> str:

@@ -1,4 +1,4 @@
-"""Progress toward the target."""
+"""Loss of control: the body is far from its target, comes no nearer, and turns unasked."""
 
 import math
 from typing import Final
@@ -8,20 +8,23 @@ from fsw.estimation.state import State
 from fsw.faults.findings import Finding, Thresholds
 from fsw.guidance.reference import Reference
 from fsw.maths import quaternion
-from fsw.maths.vector import norm
+from fsw.maths.vector import Vec3, add_scaled, clip, dot, norm, sub, zeros
 from fsw.vehicle.specification import Vehicle
 
 PERIOD: Final = 0.25  # s between checks
-ON_TARGET: Final = math.radians(5.0)
+FAR_OFF: Final = math.radians(5.0)
 NEARER: Final = 0.99  # of the least error so far
+ADRIFT: Final = math.radians(30.0)  # a body that turns less in a slew's time is as good as at rest
 
 
 class ProgressMonitor:
     def __init__(self, vehicle: Vehicle, thresholds: Thresholds) -> None:
         self.due = 0.0
         self._patience = thresholds.progress or 30.0 + _turn_time(vehicle)
+        self._rest_rate = ADRIFT / (30.0 + _turn_time(vehicle))
         self._least_error = math.inf
         self._progress_time = 0.0
+        self._drift: Vec3 = zeros()  # the unasked rate, smoothed over a quarter of the patience
 
     def expect_new_progress(self) -> None:
         self._least_error = math.inf
@@ -37,13 +40,13 @@ class ProgressMonitor:
 
     def _check_progress(self, state: State, reference: Reference, findings: list[Finding]) -> None:
         error = quaternion.angle(quaternion.between(reference.target, state.attitude))
-        if (
-            error < ON_TARGET
-            or error < NEARER * self._least_error
-            or self._tracks(state, reference)
-        ):
-            self._least_error, self._progress_time = error, state.time
-        elif state.time - self._progress_time > self._patience:
+        if error < FAR_OFF or error < NEARER * self._least_error or self._tracks(state, reference):
+            self._least_error, self._progress_time, self._drift = error, state.time, zeros()
+            return
+        change = sub(_unasked_rate(state, reference), self._drift)
+        self._drift = add_scaled(self._drift, change, min(4.0 * PERIOD / self._patience, 1.0))
+        adrift = norm(self._drift) > self._rest_rate  # safe mode has nothing to give one at rest
+        if adrift and state.time - self._progress_time > self._patience:
             evidence = f"{math.degrees(error):.1f}° off, and no nearer for {self._patience:.0f} s"
             findings.append(Finding("vehicle", 0, "loss_of_control", evidence))
 
@@ -51,7 +54,14 @@ class ProgressMonitor:
         """Guidance may lead away from the target, or take its time."""
         error = attitude_error(state, reference)
         drift = 0.25 * self._patience * norm(rate_error(state, reference, error))
-        return quaternion.angle(error) + drift < ON_TARGET
+        return quaternion.angle(error) + drift < FAR_OFF
+
+
+def _unasked_rate(state: State, reference: Reference) -> Vec3:
+    """To turn as guidance asks, but too slowly, is no loss of control."""
+    asked = quaternion.to_body(attitude_error(state, reference), reference.rate)
+    share = clip(dot(state.rate, asked) / (dot(asked, asked) + 1e-30), 0.0, 1.0)
+    return add_scaled(state.rate, asked, -share)
 
 
 def _turn_time(vehicle: Vehicle) -> float:

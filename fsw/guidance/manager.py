@@ -1,40 +1,59 @@
-"""Where the vehicle should point, by the mode, the last slew and any plan for it."""
+"""Where the vehicle should point, by the mode, the last target and any plan for it."""
 
 import math
+from typing import Final
 
+from fsw.commands import TrackNadir, TrackRate, TrackTable, TrackTarget
 from fsw.estimation.state import State
-from fsw.events import DETOUR, Event
+from fsw.events import DETOUR, RATE_LIMITED, Event
 from fsw.guidance.leaning import Leaning
+from fsw.guidance.moving_target import MovingTarget, SteadyTurn, nadir_rate
 from fsw.guidance.parking import Parking
 from fsw.guidance.plan import Plan
 from fsw.guidance.plan_follower import PlanFollower
+from fsw.guidance.rate_watch import RateWatch
 from fsw.guidance.reference import Guidance, Reference
+from fsw.guidance.step import StepGuidance
+from fsw.guidance.table import AttitudeTable, TableTarget
 from fsw.guidance.tilt_limit import beyond, detour_tilt, eigenaxis_tilt
-from fsw.maths.quaternion import Quat, tilt
+from fsw.guidance.track_refusal import TrackLimits, track_refusal
+from fsw.maths.quaternion import Quat, angle, between, tilt
 from fsw.modes import PARKING, SAFE, STANDBY
 from fsw.ports import Demands
 from fsw.steering.rates import WantedRate
 from fsw.vehicle.health import Health
 
+ON_TABLE: Final = math.radians(1.0)  # from further off, agile guidance acquires the table
+
 
 class GuidanceManager:
-    """`detour` flies the slews that `guidance`, about the eigenaxis, would take past `max_tilt`."""
+    """`guidance` flies the slews. `agile` flies to moving targets, and takes over from any other
+    guidance that would pass a limit. `table` is the target from the start, if there is one.
+    """
 
     def __init__(
         self,
         guidance: Guidance,
-        detour: Guidance | None,
+        agile: Guidance,
+        table: AttitudeTable | None,
         follower: PlanFollower | None,
         parking: Parking,
-        max_tilt: float,
+        limits: TrackLimits,
+        watch: RateWatch,
         leaning: Leaning | None = None,
     ) -> None:
         self.reference = Reference()
         self.parking = parking
         self._usual = self._guidance = guidance
-        self._detour = detour
+        self._agile = agile
+        self._direct = StepGuidance()
         self._follower = follower
-        self._max_tilt = max_tilt
+        self._limits = limits
+        self._max_tilt = limits.max_tilt
+        self._watch = watch
+        self._table = None if table is None else TableTarget(table, False, limits.max_rate)
+        self._moving: MovingTarget | None = self._table  # the latest, which a slew does not forget
+        self._tracking = table is not None
         self._leaning = leaning
         self._mode = STANDBY
         self._restart = True
@@ -47,25 +66,56 @@ class GuidanceManager:
             if refusal := beyond("it", peak, self._max_tilt):
                 return refusal
         self.reference.target, self.reference.commanded = target, True
-        self._restart = True
+        self.reference.stop_target()
+        self._tracking, self._restart = False, True
         self._drop_manoeuvre()
         return ""
+
+    def track(self, command: TrackTarget, state: State) -> str:
+        """Returns why the moving target is refused, or an empty string."""
+        limits = self._limits
+        if refusal := track_refusal(command, self.reference.target, state.time, limits):
+            return refusal
+        if isinstance(command, TrackRate):
+            self._moving = SteadyTurn(command.rate, None)
+        elif isinstance(command, TrackNadir):
+            self._moving = SteadyTurn(nadir_rate(command.offset, limits.orbit_rate), command.offset)
+        elif isinstance(command, TrackTable):
+            table = AttitudeTable(command.numbers)
+            self._moving = TableTarget(table, command.from_now, limits.max_rate)
+        elif self._moving is None:
+            return "there is no moving target to return to"
+        self._tracking = self._restart = True
+        self._drop_manoeuvre()
+        return ""
+
+    def is_tracking(self) -> bool:
+        return self._tracking
 
     def load(self, plan: Plan) -> str:
         """Returns why the plan is refused, or an empty string."""
         if self._follower is None:
             return "a plan needs optimal guidance"
+        if self._tracking:
+            return "a plan needs a target at rest"
         return self._follower.load(plan, self.reference.target)
 
     def has_plan(self) -> bool:
         return self._follower is not None and self._follower.track is not None
 
     def enter(self, mode: str, state: State) -> None:
+        """Begin a cycle in this mode. A moving target moves on in every mode."""
+        if mode is not self._mode:
+            self._change_mode(mode, state)
+        if self._tracking and state.known and self._moving is not None:
+            self._moving.place(state, self.reference)
+            self.reference.moving = True
+            if mode is SAFE or mode is PARKING:
+                self.reference.stop_target()
+
+    def _change_mode(self, mode: str, state: State) -> None:
         """Pointing is taken up from where the vehicle is. With no slew, it stays there."""
-        before = self._mode
-        if mode is before:
-            return
-        self._mode = mode
+        before, self._mode = self._mode, mode
         if mode is SAFE or mode is PARKING:
             self._drop_manoeuvre()
             self.reference.arriving = False
@@ -85,10 +135,12 @@ class GuidanceManager:
         ):
             return None
         self._restart = False  # guidance will only have to hold the target, or to carry on
+        self.reference.timed = True
         return follower.rates
 
     def guide(self, state: State, health: Health, events: list[Event]) -> Reference:
         reference = self.reference
+        reference.timed = False
         if self._mode is SAFE:  # with no attitude error, a control law only damps the rates
             reference.hold(state.attitude)
         elif self._mode is PARKING:
@@ -99,18 +151,31 @@ class GuidanceManager:
                 self._guidance = self._choose(state, events)
                 self._guidance.restart(state, reference)
             self._guidance.guide(state, health, reference)
+            if self._guidance is not self._agile and self._watch.enabled:
+                self._keep_rate_limit(state, health, events)
             if self._leaning is not None:
                 self._leaning.guide(state, health, reference, events)
         return reference
 
     def _choose(self, state: State, events: list[Event]) -> Guidance:
-        if self._detour is None:
+        if self._tracking:
+            near = angle(between(state.attitude, self.reference.target)) < ON_TABLE
+            return self._direct if near and self._moving is self._table else self._agile
+        if self._usual is self._agile or self._max_tilt >= math.pi:
             return self._usual
         peak = eigenaxis_tilt(state.attitude, self.reference.target)
         if not (reason := beyond("the shortest way", peak, self._max_tilt)):
             return self._usual
         events.append(DETOUR.at(state.time, f"{reason}; agile guidance flies round"))
-        return self._detour
+        return self._agile
+
+    def _keep_rate_limit(self, state: State, health: Health, events: list[Event]) -> None:
+        reference = self.reference
+        if self._watch.near_limit(state, reference):
+            events.append(RATE_LIMITED.at(state.time, "agile guidance flies to this target"))
+            self._guidance, reference.timed = self._agile, False
+            self._agile.restart(state, reference)
+            self._agile.guide(state, health, reference)
 
     def _drop_manoeuvre(self) -> None:
         if self._follower is not None:

@@ -20,6 +20,7 @@ class Reference:
         self.target_rate: Vec3 = zeros()  # in the target's axes
         self.target_acceleration: Vec3 = zeros()
         self.commanded = False  # a slew has set the target
+        self.timed = False  # the way to the target has a timetable, as a smooth slew has
         self.leaning = False  # a table is off its target on purpose, to unload the cluster
         self.will_unload = False  # it will do so before horizontal momentum fills the cluster
         # For a steering law that looks ahead:
@@ -31,6 +32,13 @@ class Reference:
 
     def hold(self, attitude: Quat) -> None:
         self.attitude, self.rate, self.acceleration = attitude, zeros(), zeros()
+
+    def tracked(self) -> Quat:
+        """What a tracking error is measured from. On the way to a moving target, that target."""
+        return self.target if self.moving and not self.leaning else self.attitude
+
+    def stop_target(self) -> None:
+        self.moving, self.target_rate, self.target_acceleration = False, zeros(), zeros()
 
     def follow_target(self) -> None:
         """Leave the rest of the way to the control law, with the target's motion fed forward."""

@@ -5,12 +5,14 @@ from typing import Final
 
 from fsw.estimation.state import State
 from fsw.guidance.path import follow, mix
+from fsw.guidance.rate_limit import top_speed
 from fsw.guidance.reference import Guidance, Reference
 from fsw.maths.quaternion import Quat, between, identity, to_rotation_vector
-from fsw.maths.vector import Vec3, add, add_scaled, scale, transform, zeros
+from fsw.maths.vector import Vec3, add, add_scaled, norm, scale, transform, zeros
 from fsw.vehicle.health import Health
 
 FADE_PEAK: Final = 3.95  # the largest second derivative of `_rate_fade`
+FADE_REBOUND: Final = 0.52  # and its steepest way back
 
 
 def _smooth_step(x: float, start: float, width: float) -> Vec3:
@@ -60,10 +62,12 @@ class SmoothGuidance(Guidance):
     """A bang-bang torque whose edges take `alpha` of the duration (equations 10 to 13).
 
     Give the duration, or zero and the torque that no axis may pass. In mid-slew, the reference's
-    rate and acceleration fade out over the new slew, so neither jumps.
+    rate and acceleration fade out over the new slew, so neither jumps. A slew that would pass the
+    cruise rate that `max_rate` allows is given more time.
     """
 
-    def __init__(self, alpha: float, duration: float, max_torque: float) -> None:
+    def __init__(self, alpha: float, duration: float, max_torque: float, max_rate: float) -> None:
+        self._cruise = top_speed(max_rate, 0.0)
         self._alpha = alpha
         self._area = _profile(1.0, alpha)[0]
         self._given_duration = duration
@@ -86,10 +90,15 @@ class SmoothGuidance(Guidance):
             stop = _largest(transform(state.inertia, self._rate)) * FADE_PEAK
             root = math.sqrt(stop * stop + 4.0 * turn * self._max_torque)
             self._duration = (stop + root) / (2.0 * self._max_torque)
+        peak = norm(self._turn) * _profile(0.5, self._alpha)[1] / self._area
+        room = self._cruise - FADE_REBOUND * min(norm(self._rate), self._cruise)
+        self._duration = max(self._duration, peak / room)
+        reference.arriving = False
 
     def guide(self, state: State, health: Health, reference: Reference) -> None:
         span = self._duration
-        if state.time - self._start >= span:
+        reference.timed = state.time - self._start < span
+        if not reference.timed:
             reference.hold(reference.target)
             return
         x = (state.time - self._start) / span

@@ -9,7 +9,7 @@ class StepGuidance(Guidance):
     """The target itself is the reference, as in Noumi et al."""
 
     def restart(self, state: State, reference: Reference) -> None:
-        pass
+        reference.arriving = False
 
     def guide(self, state: State, health: Health, reference: Reference) -> None:
-        reference.hold(reference.target)
+        reference.follow_target()

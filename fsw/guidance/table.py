@@ -1,13 +1,17 @@
-"""Tracking of a timed table of attitudes, such as a scan."""
+"""A timed table of attitudes, such as a scan, as a moving target."""
 
+import math
 from collections.abc import Sequence
+from typing import Final
 
 from fsw.estimation.state import State
+from fsw.guidance.moving_target import FASTEST_SHARE, MovingTarget
 from fsw.guidance.path import body_rate, follow, mix
-from fsw.guidance.reference import Guidance, Reference
-from fsw.maths.quaternion import Quat, between, to_rotation_vector
-from fsw.maths.vector import Vec3, add_scaled, norm, scale, sub
-from fsw.vehicle.health import Health
+from fsw.guidance.reference import Reference
+from fsw.maths.quaternion import Quat, between, tilt, to_rotation_vector
+from fsw.maths.vector import Vec3, add_scaled, norm, scale, sub, zeros
+
+FINEST_TURN: Final = math.radians(0.5)  # between samples of the path from one row to the next
 
 
 class AttitudeTable:
@@ -19,6 +23,17 @@ class AttitudeTable:
 
     def time(self, row: int) -> float:
         return self._numbers[5 * row]
+
+    def row_at(self, time: float) -> int:
+        """The row that begins the segment for this time, or else the nearest segment."""
+        low, high = 0, self.rows - 2
+        while low < high:
+            middle = (low + high + 1) // 2
+            if self.time(middle) <= time:
+                low = middle
+            else:
+                high = middle - 1
+        return low
 
     def attitude(self, row: int) -> Quat:
         numbers, at = self._numbers, 5 * row
@@ -75,36 +90,56 @@ class Segment:
         )
 
 
-class TableGuidance(Guidance):
+class Extremes:
+    def __init__(self) -> None:
+        self.rate = self.rate_time = 0.0
+        self.tilt = self.tilt_time = 0.0
+
+
+def extremes(table: AttitudeTable) -> Extremes:
+    """The curve between two rows can pass both of them, so it is sampled as it is flown."""
+    found, point = Extremes(), Reference()
+    for row in range(table.rows - 1):
+        segment = Segment(table, row)
+        samples = 2 * min(2 + int(0.5 * segment.longest_way() / FINEST_TURN), 500)
+        for sample in range(0 if row == 0 else 1, samples + 1):
+            time = segment.start + (segment.end - segment.start) * sample / samples
+            segment.place(time, point)
+            if norm(point.rate) > found.rate:
+                found.rate, found.rate_time = norm(point.rate), time
+            if tilt(point.attitude) > found.tilt:
+                found.tilt, found.tilt_time = tilt(point.attitude), time
+    return found
+
+
+class TableTarget(MovingTarget):
     """Cubics between the rows, with rates from each row's neighbours.
 
-    The first row is held before its time and the last one after. A slew ends the table, and
-    `after` flies it.
+    The first row is held before its time and the last one after. Where the table is too fast for
+    `max_rate`, less than its rate is fed forward, and the vehicle falls behind.
     """
 
-    def __init__(self, table: AttitudeTable, after: Guidance) -> None:
+    def __init__(self, table: AttitudeTable, from_now: bool, max_rate: float) -> None:
         self._table = table
-        self._after = after
-        self._row = 0
+        self._shift: float | None = None if from_now else 0.0  # from the run's time to the table's
+        self._fastest = FASTEST_SHARE * max_rate
         self._segment = Segment(table, 0)
-        self._following = True
+        self._end = table.time(table.rows - 1)
+        self._point = Reference()
 
-    def restart(self, state: State, reference: Reference) -> None:
-        self._following = self._following and not reference.commanded
-        self._after.restart(state, reference)
-
-    def guide(self, state: State, health: Health, reference: Reference) -> None:
-        if not self._following:
-            self._after.guide(state, health, reference)
-            return
-        table = self._table
-        if state.time >= self._segment.end:
-            while self._row + 1 < table.rows and state.time >= table.time(self._row + 1):
-                self._row += 1
-            if self._row + 1 < table.rows:
-                self._segment = Segment(table, self._row)
-        if self._segment.start <= state.time < self._segment.end:
-            self._segment.place(state.time, reference)
+    def place(self, state: State, reference: Reference) -> None:
+        table, point, shift = self._table, self._point, self._shift
+        if shift is None:
+            shift = self._shift = table.time(0) - state.time
+        time = state.time + shift
+        if self._segment.end <= time < self._end:
+            self._segment = Segment(table, table.row_at(time))
+        if self._segment.start <= time < self._segment.end:
+            self._segment.place(time, point)
         else:
-            reference.hold(table.attitude(self._row))
-        reference.target = reference.attitude
+            point.hold(table.attitude(table.rows - 1 if time >= self._end else 0))
+        if norm(point.rate) > self._fastest:
+            point.rate = scale(point.rate, self._fastest / norm(point.rate))
+            point.acceleration = zeros()
+        reference.target = point.attitude
+        reference.target_rate, reference.target_acceleration = point.rate, point.acceleration

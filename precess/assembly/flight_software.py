@@ -13,10 +13,11 @@ from fsw.guidance.leaning import Leaning
 from fsw.guidance.manager import GuidanceManager
 from fsw.guidance.parking import Parking
 from fsw.guidance.plan_follower import PlanFollower
+from fsw.guidance.rate_watch import RateWatch
 from fsw.guidance.reference import Guidance
 from fsw.guidance.smooth import SmoothGuidance
 from fsw.guidance.step import StepGuidance
-from fsw.guidance.table import AttitudeTable, TableGuidance
+from fsw.guidance.table import AttitudeTable
 from fsw.limiter import Limiter
 from fsw.momentum.torquer_unloading import TorquerUnloading
 from fsw.steering.allocator import Allocator
@@ -69,8 +70,24 @@ def _monitors(scenario: Scenario, vehicle: Vehicle) -> Monitors | None:
         settings.servo_tolerance,
         settings.wheel_tolerance,
         settings.progress_s,
+        settings.settling_s or _settling_time(scenario, vehicle),
+        math.radians(max(scenario.expect.settle_angle_deg(), scenario.expect.track_deg or 0.0)),
     )
     return Monitors(vehicle, thresholds) if settings.enabled else None
+
+
+def _settling_time(scenario: Scenario, vehicle: Vehicle) -> float:
+    """Four time constants of the slowest law, and the time for a gimbal to turn its wheel round."""
+    sets: list[Scenario | laws.GainSet] = [scenario, *scenario.gain_sets]
+    gain = min(
+        closing_gain(
+            each.control or scenario.control,
+            vehicle,
+            tuning_for(each.steering or scenario.steering, vehicle),
+        )
+        for each in sets
+    )
+    return 4.0 / gain + (math.pi / vehicle.cluster.max_rate if vehicle.cluster.units else 0.0)
 
 
 def _guidance_manager(scenario: Scenario, vehicle: Vehicle) -> GuidanceManager:
@@ -78,26 +95,30 @@ def _guidance_manager(scenario: Scenario, vehicle: Vehicle) -> GuidanceManager:
     closing, limited = closing_gain(scenario.control, vehicle, tuning), vehicle.max_tilt < math.pi
     agile = AgileGuidance(tuning, closing, vehicle.max_body_rate, limited)
     return GuidanceManager(
-        _guidance(settings, tuning, agile),
-        agile if limited and settings.kind in ("step", "smooth") else None,
+        _guidance(settings, vehicle, tuning, agile),
+        agile,
+        AttitudeTable(settings.table()) if settings.kind == "table" else None,
         PlanFollower(vehicle, plan_response(vehicle)) if settings.kind == "optimal" else None,
         Parking(vehicle, 0.5 * Tuning(vehicle, lead=True).bandwidth),
-        vehicle.max_tilt,
+        scenario.track_limits(),
+        RateWatch(vehicle.max_body_rate, tuning.response),
         Leaning(vehicle, vehicle.lean, closing) if vehicle.lean else None,
     )
 
 
-def _guidance(settings: laws.GuidanceSettings, tuning: Tuning, agile: Guidance) -> Guidance:
+def _guidance(
+    settings: laws.GuidanceSettings, vehicle: Vehicle, tuning: Tuning, agile: Guidance
+) -> Guidance:
     match settings.kind:
-        case "agile" | "optimal":
+        case "agile" | "optimal" | "table":
             return agile
         case "step":
             return StepGuidance()
         case "smooth":
             torque = settings.max_torque_nm or SMOOTH_TORQUE_SHARE * tuning.torque
-            return SmoothGuidance(settings.alpha, settings.duration_s or 0.0, torque)
-        case "table":
-            return TableGuidance(AttitudeTable(settings.table()), agile)
+            return SmoothGuidance(
+                settings.alpha, settings.duration_s or 0.0, torque, vehicle.max_body_rate
+            )
 
 
 def _schedule(scenario: Scenario, vehicle: Vehicle, own: UserLaws) -> GainSchedule:

@@ -17,9 +17,6 @@ from sim.plant import Plant
 from sim.sensors import SensorModel
 from sim.torquer import Torquer
 
-EARTH_RADIUS_KM = 6378.137
-EARTH_GM_KM3_S2 = 398_600.4418
-
 
 def build_plant(scenario: Scenario) -> Plant:
     inertia, initial = _true_inertia(scenario), scenario.initial
@@ -72,8 +69,7 @@ def _disturbances(scenario: Scenario, inertia: Mat3) -> list[Disturbance]:
     if environment.torque_nm:
         sources.append(ConstantTorque(environment.torque_nm))
     if environment.orbit_altitude_km:
-        radius = EARTH_RADIUS_KM + environment.orbit_altitude_km
-        sources.append(GravityGradient(inertia, math.sqrt(EARTH_GM_KM3_S2 / radius**3)))
+        sources.append(GravityGradient(inertia, environment.orbit_rate()))
     if table := environment.air_bearing:
         stop = math.radians(table.tilt_stop_deg)
         sources.append(AirBearing(table.mass_kg, table.offset_m, table.drag_nms, stop, inertia))

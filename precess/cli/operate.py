@@ -63,6 +63,23 @@ def slew(
     _send(["slew", roll, pitch, yaw], socket, as_json)
 
 
+def track(
+    target: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[TARGET]...",
+            help="rate X Y Z, in °/s about the body's axes; nadir, with ROLL PITCH YAW from the "
+            "orbit frame; or file TABLE, with now to begin it at once. "
+            "Left out: the last moving target.",
+        ),
+    ] = None,
+    socket: Socket = None,
+    as_json: Json = False,
+) -> None:
+    """Have a running loop's vehicle slew on to a moving target, and follow it."""
+    _send(["track", *(target or [])], socket, as_json)
+
+
 def safe(socket: Socket = None, as_json: Json = False) -> None:
     """Give up pointing and damp the body rates. It overtakes every waiting command."""
     _send(["safe"], socket, as_json)

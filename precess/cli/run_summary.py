@@ -9,7 +9,7 @@ from fsw import events
 from precess.cli import terminal
 from precess.inputs.printable import printable
 from precess.report.junit import Case, write_junit
-from precess.session.result import Result
+from precess.session.result import Result, Stall
 
 _DETECTIONS_SHOWN, _SLEWS_SHOWN = 10, 50
 _EVENTS_SHOWN = (events.HOST_READY, events.HOST_LIMITED, events.PARKED)
@@ -74,11 +74,17 @@ def _flight(result: Result) -> Iterator[tuple[str, str]]:
     yield "ended", f"{ending}, after {result.cycles} cycles{core}"
     found = [f"{each.unit} {each.finding} at {each.at_s:g} s" for each in result.detections]
     yield from _listed("detected", found, _DETECTIONS_SHOWN)
+    yield from _listed("stalled", list(map(_stalled, result.stalls)), _DETECTIONS_SHOWN)
     if timing := result.timing:
         yield "skipped", f"{timing['skipped']} cycles"
         for figure in ("late", "work"):
             median, most, worst = (timing[f"{figure}_{of}_us"] for of in ("p50", "p99", "max"))
             yield figure, f"median {median:g} µs, 99 % under {most:g} µs, worst {worst:g} µs"
+
+
+def _stalled(stall: Stall) -> str:
+    until = "" if stall.until_s is None else f", until {stall.until_s:g} s"
+    return f"at {stall.at_s:g} s{until}: {stall.reason}: {stall.detail}"
 
 
 def _settled(time: float | None) -> str:

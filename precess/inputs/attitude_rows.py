@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import math
 import sys
 import zlib
 from array import array
@@ -18,6 +19,7 @@ MOST_LISTED = 10_000  # a longer table is stored as packed text, and not as a li
 class AttitudeRows(Sequence[Row]):
     def __init__(self, rows: Iterable[Row]) -> None:
         self.numbers = array("d", chain.from_iterable(rows))
+        self._packed = ""
 
     @classmethod
     def unpacked(cls, text: str) -> "AttitudeRows":
@@ -33,10 +35,24 @@ class AttitudeRows(Sequence[Row]):
             rows.numbers.byteswap()
         return rows
 
+    def check(self) -> None:
+        last = -math.inf
+        for row in self:
+            if not (last < row[0] < math.inf and abs(math.hypot(*row[1:]) - 1.0) <= 1e-6):
+                raise ValueError(f"rows need rising times and unit quaternions; see t = {row[0]:g}")
+            last = row[0]
+
     def plain(self) -> list[list[float]] | str:
-        """For JSON: the rows, or base64 of their little-endian float64, compressed by zlib."""
-        if len(self) <= MOST_LISTED:
-            return [list(row) for row in self]
+        """For JSON."""
+        return [list(row) for row in self] if len(self) <= MOST_LISTED else self._pack()
+
+    def packed(self) -> str:
+        """The text is kept, for a command that is logged within a cycle."""
+        self._packed = self._packed or self._pack()
+        return self._packed
+
+    def _pack(self) -> str:
+        """Base64 of the rows' little-endian float64, compressed by zlib."""
         numbers = self.numbers
         if sys.byteorder == "big":
             numbers = array("d", numbers)

@@ -84,7 +84,7 @@ def _put_state(row: _Row, observed: Readings, flight: FlightSoftware) -> None:
         row.vector((unit.angle, unit.rate, flight.demands.units[index].rate))
     row.number(float(MODES.index(flight.modes.mode)))
     row.number(_error_deg(flight.reference.target, observed.attitude))
-    row.number(_error_deg(flight.reference.attitude, observed.attitude))
+    row.number(_error_deg(flight.reference.tracked(), observed.attitude))
 
 
 def _error_deg(goal: Quat, attitude: Quat) -> float:

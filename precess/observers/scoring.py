@@ -71,7 +71,7 @@ class Scorer(Observer):
         elif math.isinf(self._settled_at):
             self._settled_at = time
         if time >= self._track_from:
-            miss = _half_sine(reference.attitude, observed.attitude)
+            miss = _half_sine(reference.tracked(), observed.attitude)
             self._worst_tracking = max(self._worst_tracking, miss)
             mode = self._flight.modes.mode
             if mode is SAFE:  # the reference then follows the vehicle

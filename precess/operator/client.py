@@ -1,12 +1,14 @@
 """The verbs of an operator's script. Every time is the loop's own, be it real or simulated."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
 from typing import Any, Protocol
 
 from fsw.events import Event
 from precess.operator.errors import CheckError, RefusedError
 from precess.operator.status import Acknowledgement, Status
+from precess.operator.words import table_command
 
 Condition = Callable[[Status], object]
 
@@ -34,6 +36,27 @@ class Operator:
 
     def slew(self, roll_deg: float, pitch_deg: float, yaw_deg: float) -> Acknowledgement:
         return self.send({"slew": {"euler_deg": [roll_deg, pitch_deg, yaw_deg]}})
+
+    def track(
+        self,
+        *,
+        rate_deg_s: Sequence[float] | None = None,
+        nadir: Sequence[float] | Mapping[str, Any] | None = None,
+        file: str | PathLike[str] | None = None,
+        from_now: bool = False,
+    ) -> Acknowledgement:
+        """Follow one kind of moving target. With none, return to the last one.
+
+        `nadir` is roll, pitch and yaw from the orbit frame in degrees, or as in a timeline.
+        """
+        track: dict[str, Any] = {"from_now": True} if from_now else {}
+        if rate_deg_s is not None:
+            track["rate_deg_s"] = list(rate_deg_s)
+        if nadir is not None:
+            track["nadir"] = dict(nadir) if isinstance(nadir, Mapping) else {"euler_deg": [*nadir]}
+        if file is not None:
+            track |= table_command(file, from_now)
+        return self.send({"track": track})
 
     def inject(self, unit: str, fault: str, **details: Any) -> Acknowledgement:
         return self.send({"inject": {"unit": unit, "fault": fault, **details}})

@@ -23,7 +23,15 @@ from precess.operator.status import Status
 from precess.operator.words import USAGE, command_from_words
 
 _REFRESH_S = 0.2  # quick enough for the eye, and light on a slow line
-_PROMPTS = {"s": "slew", "i": "inject", "c": "clear", "t": "restore", "r": "resume", "x": "stop"}
+_PROMPTS = {
+    "s": "slew",
+    "k": "track",
+    "i": "inject",
+    "c": "clear",
+    "t": "restore",
+    "r": "resume",
+    "x": "stop",
+}
 
 
 class _Events(RichLog):

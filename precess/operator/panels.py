@@ -43,6 +43,7 @@ def _headline(status: Status) -> Text:
     return Text.assemble(
         (f" {status.mode.upper()} ", f"bold {_MODE_STYLES.get(status.mode, 'reverse')}"),
         (f" {status.safe_reason}" if status.safe_reason else "", "red"),
+        (f" STALLED: {printable(status.stalled)}" if status.stalled else "", "bold yellow"),
         (f"  {printable(status.scenario)}", "bold"),
         f"  {status.backend}  {status.time_s:.1f} s",
     )
@@ -51,7 +52,8 @@ def _headline(status: Status) -> Text:
 def _figures(status: Status) -> Table:
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="dim")
-    grid.add_row("error", f"{status.error_deg:9.4f}°")
+    target = " from a moving target" if status.tracking else ""
+    grid.add_row("error", f"{status.error_deg:9.4f}°{target}")
     grid.add_row("attitude", "  ".join(f"{angle:z9.3f}°  " for angle in status.euler_deg))
     grid.add_row("body rate", "  ".join(f"{rate:z9.3f}°/s" for rate in status.rate_deg_s))
     if status.units:

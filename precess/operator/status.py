@@ -31,6 +31,8 @@ class Status:
     units: tuple[UnitStatus, ...]
     timing: dict[str, float] | None  # None on simulated time
     vitals: dict[str, float] = field(default_factory=dict)  # what a rig's devices give, by column
+    tracking: bool = False  # the target is a moving one
+    stalled: str = ""  # the reason, while the vehicle is stalled
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> "Status":

@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from precess.inputs.errors import InputError
 
 USAGE = {
     "slew": "slew ROLL PITCH YAW",
+    "track": "track [rate X Y Z | nadir [ROLL PITCH YAW] | file TABLE [now]]",
     "inject": "inject UNIT FAULT [KEY=VALUE ...]",
     "clear": "clear UNIT",
     "restore": "restore UNIT",
@@ -21,17 +24,28 @@ def command_from_words(words: Sequence[str]) -> dict[str, Any]:
     match words:
         case ["slew", roll, pitch, yaw]:
             return {"slew": {"euler_deg": [roll, pitch, yaw]}}
+        case ["track", "rate", x, y, z]:
+            return {"track": {"rate_deg_s": [x, y, z]}}
+        case ["track", "nadir", *angles] if len(angles) in (0, 3):
+            return {"track": {"nadir": {"euler_deg": angles or [0, 0, 0]}}}
+        case ["track", "file", file, *now] if now in ([], ["now"]):
+            return {"track": table_command(file, bool(now))}
         case ["inject", unit, fault, *details] if all("=" in detail for detail in details):
             return {"inject": {"unit": unit, "fault": fault, **dict(map(_pair, details))}}
         case ["clear" | "restore" as verb, unit]:
             return {verb: {"unit": unit}}
         case ["stop", "now"]:
             return {"stop": {"now": True}}
-        case ["safe" | "resume" | "stop" as verb]:
+        case ["track" | "safe" | "resume" | "stop" as verb]:
             return {verb: {}}
         case [verb, *_] if verb in USAGE:
             raise InputError(f"write: {USAGE[verb]}")
     raise InputError(f"the commands are {', '.join(USAGE)}")
+
+
+def table_command(file: str | PathLike[str], from_now: bool) -> dict[str, Any]:
+    """The loop reads the file, and may have been started in another folder."""
+    return {"file": str(Path(file).absolute())} | ({"from_now": True} if from_now else {})
 
 
 def _pair(detail: str) -> tuple[str, Any]:

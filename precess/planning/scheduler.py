@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fsw import events
-from fsw.commands import Resume, Slew
+from fsw.commands import Resume, Slew, TrackTarget
 from fsw.events import Event
 from fsw.executive import Executive, Request
 from fsw.maths.quaternion import Quat
@@ -97,6 +97,10 @@ class Scheduler:
             self._planner.close()
 
     def handled(self, request: Request) -> None:
+        if self._flight.guidance.is_tracking():  # agile guidance flies to a moving target
+            if isinstance(request.command, TrackTarget) and self._job and not self._job.foreseen:
+                self._job = None
+            return
         needs_a_plan = isinstance(request.command, Slew | Resume) and not request.refusal
         if needs_a_plan and self._foreseen_cycle != self._executive.cycles:
             self._note_present_slew()

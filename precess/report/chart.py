@@ -88,7 +88,7 @@ class Chart:
 
 
 def _backdrop(run: Run) -> list[dict[str, Any]]:
-    """A line at each slew, injection and detection. Grey over gaps, and outside the flight."""
+    """A line at each target, injection and detection. Grey over gaps, and outside the flight."""
     upright = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shapes: list[dict[str, Any]] = [
         {"type": "rect", "x0": gap.after_s or 0, "x1": gap.before_s or run.end, **upright}
@@ -108,5 +108,5 @@ def _backdrop(run: Run) -> list[dict[str, Any]]:
 
 
 def _is_marked(event: Event) -> bool:
-    is_slew = (event.kind, event.name) == ("command", "slew")
+    is_slew = event.kind == "command" and event.name in ("slew", "track")
     return event.time != 0 and (is_slew or event.kind in ("injected", "detection", "abort"))

@@ -2,6 +2,7 @@
 
 import math
 
+from fsw.events import STALLED
 from precess.report.run import Run
 
 _BACKENDS = {
@@ -66,6 +67,11 @@ def facts(run: Run) -> dict[str, str]:
         figures["Singularity, lowest"] = _figure(curves["singularity"].lowest(), "")
     if run.setting("spacecraft.max_tilt_deg"):
         figures["Peak tilt, in any phase"] = _figure(run.curves["tilt"].peak(), "°")
+    if stalls := [event for event in run.log.events if STALLED.matches(event)]:
+        reason = stalls[-1].message.partition(": ")[0]
+        figures["Stalled" if len(stalls) == 1 else "Last stalled"] = (
+            f"{reason}, at {stalls[-1].time:.1f} s"
+        )
     figures["Final mode"] = str(run.figure("mode") or (modes[-1] if modes else _UNKNOWN))
     return figures
 

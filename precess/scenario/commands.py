@@ -19,6 +19,7 @@ from precess.scenario.quantities import (
     Triple,
     radians,
 )
+from precess.scenario.track import TimelineTrack, TrackSettings
 
 # Each device's faults, and the keys that each of them takes.
 FAULTS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -162,6 +163,7 @@ class CommandEntry(Settings):
     """Exactly one of its keys is given."""
 
     slew: SlewSettings | None = None
+    track: TrackSettings | None = Field(None, description="Follow a moving target")
     inject: InjectSettings | None = None
     clear: OnUnit | None = Field(None, description="End the unit's injected faults")
     restore: OnUnit | None = Field(None, description="Trust a repaired unit again")
@@ -200,12 +202,16 @@ class CommandEntry(Settings):
     def describe(self) -> str:
         if self.plan:
             return self.plan.describe()
+        if self.track and self.track.rows:
+            return self.track.describe_table()
         arguments = self.wording()[self.verb()]
         return json.dumps(arguments) if arguments else ""
 
     def command(self) -> commands.Command:
         if self.slew:
             return commands.Slew(self.slew.attitude())
+        if self.track:
+            return self.track.command()
         if self.plan:
             return self.plan.command()
         if self.inject:
@@ -220,4 +226,5 @@ class CommandEntry(Settings):
 
 
 class TimelineEntry(CommandEntry):
+    track: TimelineTrack | None = Field(None, description="Follow a moving target")
     at_s: NotNegative

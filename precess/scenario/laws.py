@@ -40,7 +40,7 @@ from precess.scenario.vehicle import PerUnit
 Gain = NotNegative | tuple[NotNegative, NotNegative, NotNegative]
 
 
-def _folder(info: ValidationInfo) -> Path:
+def folder_of(info: ValidationInfo) -> Path:
     return Path((info.context or {}).get("folder", "."))
 
 
@@ -50,8 +50,8 @@ def anchored_source(source: str, info: ValidationInfo) -> str:
         raise ValueError("write FILE.py:ClassName or module:ClassName")
     if not place.endswith(".py"):
         return source
-    note_input(_folder(info) / place)
-    return f"{(_folder(info) / place).resolve()}:{name}"
+    note_input(folder_of(info) / place)
+    return f"{(folder_of(info) / place).resolve()}:{name}"
 
 
 def _compact(given: Any, as_rows: ValidatorFunctionWrapHandler) -> AttitudeRows:
@@ -100,15 +100,12 @@ class GuidanceSettings(Choice):
         if self.kind != "table":
             return self
         if self.file is not None:  # taken in whole, so that a log needs no other file
-            object.__setattr__(self, "rows", read_attitude_table(_folder(info) / self.file))
+            object.__setattr__(self, "rows", read_attitude_table(folder_of(info) / self.file))
             object.__setattr__(self, "file", None)
         if self.rows is None:
             raise ValueError("a table needs `file`, the CSV file of attitudes")
-        last = -math.inf
-        for row in self.rows:
-            if not (last < row[0] < math.inf and abs(math.hypot(*row[1:]) - 1.0) <= 1e-6):
-                raise ValueError(f"rows need rising times and unit quaternions; see t = {row[0]:g}")
-            last = row[0]
+        assert isinstance(self.rows, AttitudeRows)
+        self.rows.check()
         return self
 
     def table(self) -> Sequence[float]:

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from fsw.guidance.table import AttitudeTable
+from fsw.guidance.track_refusal import TrackLimits
 from fsw.steering.pair_separation import find_pairs
 from precess.inputs.errors import SectionsError
 from precess.inputs.loading import validate
@@ -16,7 +17,7 @@ from precess.scenario.commands import TimelineEntry, split_unit
 from precess.scenario.laws import ControlSettings, GainSet, GuidanceSettings, SteeringSettings
 from precess.scenario.quantities import Choice
 from precess.scenario.supervision import ExpectSettings, FaultManagerSettings, RealtimeSettings
-from precess.scenario.tilt import check_slews, check_table
+from precess.scenario.target_checks import check_table_tilt, check_timeline, table_speed_warning
 from precess.scenario.vehicle import (
     ClusterSettings,
     InitialSettings,
@@ -82,6 +83,13 @@ class Scenario(Settings):
             return [math.radians(angle) for angle in self.initial.gimbal_deg]
         return list(zero_momentum_angles(self.cluster) or ())
 
+    def track_limits(self) -> TrackLimits:
+        return TrackLimits(
+            math.radians(self.spacecraft.max_rate_deg_s or math.inf),
+            math.radians(self.spacecraft.max_tilt_deg or math.inf),
+            self.environment.orbit_rate(),
+        )
+
     def first_late_entry(self) -> int | None:
         """The position in the timeline of the first command that the last cycle comes before."""
         last = (self.cycles() - 1) / self.rate_hz + 1e-9
@@ -97,6 +105,9 @@ class Scenario(Settings):
                 found.append(f"{key}: {choice} does not use {', '.join(ignored)}")
             if isinstance(section, ControlSettings) and section.instability():
                 found.append(f"{key}: {section.instability()}")
+        if self.guidance.kind == "table":
+            table, limit = AttitudeTable(self.guidance.table()), self.track_limits().max_rate
+            found += filter(None, [table_speed_warning(table, limit)])
         if (late := self.first_late_entry()) is not None:
             at = self.timeline[late].at_s
             found.append(f"timeline: the run ends before the command at {at:g} s")
@@ -129,11 +140,10 @@ class Scenario(Settings):
                 "guidance.kind", "optimal plans gimbal motion; a torquer needs agile"
             )
         self._check_units_exist()
-        if self.spacecraft.max_tilt_deg:
-            limit = math.radians(self.spacecraft.max_tilt_deg)
-            check_slews(self.timeline, limit)
-            if self.guidance.kind == "table":
-                check_table(AttitudeTable(self.guidance.table()), self.initial.attitude(), limit)
+        limits, has_table = self.track_limits(), self.guidance.kind == "table"
+        check_timeline(self.timeline, self.initial.attitude(), limits, has_table)
+        if has_table and self.spacecraft.max_tilt_deg:
+            check_table_tilt(AttitudeTable(self.guidance.table()), limits.max_tilt)
         if self.cluster:
             self._check_start(self.cluster)
             if isinstance(self.truth.units, tuple):

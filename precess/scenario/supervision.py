@@ -27,6 +27,9 @@ class FaultManagerSettings(Settings):
     progress_s: Positive | None = Field(
         None, description="Without coming nearer the target; left out, ample for a whole turn"
     )
+    settling_s: Positive | None = Field(
+        None, description="The loop's, by which a stall is judged; left out, it follows the gains"
+    )
 
 
 class RealtimeSettings(Settings):

@@ -1,5 +1,6 @@
-"""The sections that only the simulated plant reads."""
+"""The sections that describe the simulated world. The flight software is told only the orbit."""
 
+import math
 from typing import Any, Literal
 
 from pydantic import Field
@@ -9,6 +10,9 @@ from precess.scenario.imu_truth import AttitudeTruth, GyroTruth
 from precess.scenario.presets import PRESETS, merged
 from precess.scenario.quantities import Inertia, NotNegative, Number, Positive, Triple
 from precess.scenario.true_units import FlexibleModeSettings, TrueUnit
+
+EARTH_RADIUS_KM = 6378.137
+EARTH_GM_KM3_S2 = 398_600.4418
 
 
 class TruthSettings(Settings):
@@ -75,3 +79,9 @@ class EnvironmentSettings(Settings):
     torque_nm: Triple | None = Field(None, description="Constant")
     sinusoids: tuple[Sinusoid, ...] = ()
     air_bearing: AirBearingSettings | None = None
+
+    def orbit_rate(self) -> float:
+        """In rad/s; zero with no orbit."""
+        if self.orbit_altitude_km is None:
+            return 0.0
+        return math.sqrt(EARTH_GM_KM3_S2 / (EARTH_RADIUS_KM + self.orbit_altitude_km) ** 3)

@@ -3,9 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 from fsw import events
-from fsw.commands import Slew, Stop
+from fsw.commands import Slew, Stop, TrackTarget
 from fsw.events import Event
 from fsw.executive import Executive, Request
 from fsw.ports import Readings
@@ -13,7 +14,7 @@ from precess.observers.scoring import Scorer
 from precess.scenario.commands import TimelineEntry
 from precess.scenario.model import Scenario
 from precess.session.record import KEPT_EVENTS, SHUT_DOWN, RunRecord
-from precess.session.result import Result, SlewOutcome
+from precess.session.result import Result, SlewOutcome, Stall
 from precess.session.verdict import Flown, judge, judge_rig, settling_time
 
 _TROUBLE = (
@@ -46,6 +47,7 @@ class Assessment:
         self._flight_end: tuple[int, dict[str, float] | None] | None = None  # cycles and timing
         self._slews: deque[SlewOutcome] = deque(maxlen=KEPT_EVENTS)
         self._slewing = False
+        self._stalls: deque[Stall] = deque(maxlen=KEPT_EVENTS)
         self._trouble: dict[str, Event] = {}  # the first of each unit
         self._injected: set[str] = set()
         executive.observers.append(self.scorer)
@@ -57,7 +59,8 @@ class Assessment:
         cycles, timing = self._flight_end or (self._executive.cycles, self._timing())
         mode = self._final_mode or self._executive.flight.modes.mode
         slews = [*self._slews, *self._present_slew()]
-        flown = Flown(scorer, mode, list(record.detections), slews, self.timeline)
+        stalls = list(self._stalls)
+        flown = Flown(scorer, mode, list(record.detections), slews, self.timeline, stalls)
         checked = cycles > 0 and not scenario.expect.is_empty()
         return Result(
             name=scenario.name,
@@ -78,6 +81,7 @@ class Assessment:
             timing=timing,
             checked=checked,
             slews=slews,
+            stalls=stalls,
             log_error=record.log_error,
             columns=record.columns,
             _records=record.cycles,
@@ -90,7 +94,7 @@ class Assessment:
     def _follow_request(self, request: Request) -> None:
         if isinstance(request.command, Stop):
             self._final_mode = self._final_mode or self._executive.flight.modes.mode
-        elif isinstance(request.command, Slew):
+        elif isinstance(request.command, Slew | TrackTarget):
             if not request.refusal:
                 self._slews.extend(self._present_slew())
                 self._slewing = True
@@ -105,6 +109,11 @@ class Assessment:
             self._executive.observers.remove(self.scorer)
         elif events.INJECTED.matches(event):
             self._injected.add(event.unit)
+        elif events.STALLED.matches(event):
+            reason, _, detail = event.message.partition(": ")
+            self._stalls.append(Stall(event.time, reason, detail))
+        elif events.MOVING_ON.matches(event):
+            self._stalls[-1] = replace(self._stalls[-1], until_s=event.time)
         # A finding after the flight is of no expectation, but may still be of an injected fault.
         late = (
             shutting_down and events.DETECTION.matches(event) and event.unit not in self._injected

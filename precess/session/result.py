@@ -25,6 +25,16 @@ class SlewOutcome:
 
 
 @dataclass(frozen=True)
+class Stall:
+    """The vehicle had stopped short of its target."""
+
+    at_s: float  # when it said so
+    reason: str  # end stop, singular, saturated, too few units, tilt limit or not known
+    detail: str
+    until_s: float | None = None  # None if it lasted to the end
+
+
+@dataclass(frozen=True)
 class Check:
     """One expectation of the scenario, or a reason to fail that needs none."""
 
@@ -58,6 +68,7 @@ class Result:
     log_error: str = ""  # what the log lacks
     events: list[Event] = field(default_factory=list, repr=False)
     columns: list[str] = field(default_factory=list, repr=False)
+    stalls: list[Stall] = field(default_factory=list)
     _records: bytearray | None = field(default=None, repr=False)
 
     @property
@@ -91,6 +102,7 @@ class Result:
             "log_error": self.log_error or None,
             "compiled": self.compiled,
             "detections": [asdict(detection) for detection in self.detections],
+            "stalls": [asdict(stall) for stall in self.stalls],
             "checks": [asdict(check) for check in self.checks],
             "aborted": self.aborted or None,
             "timing": self.timing,

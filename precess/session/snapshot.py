@@ -29,6 +29,8 @@ def snapshot(session: Session) -> dict[str, Any]:
         "time_s": session.time,
         "mode": flight.modes.mode,
         "safe_reason": flight.modes.safe_reason,
+        "tracking": flight.guidance.is_tracking(),
+        "stalled": flight.faults.stall_reason(),
         "error_deg": math.degrees(error),
         "euler_deg": [math.degrees(angle) for angle in quaternion.to_euler(state.attitude)],
         "rate_deg_s": [math.degrees(rate) for rate in state.rate],

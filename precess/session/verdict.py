@@ -10,7 +10,7 @@ from precess.observers.scoring import Scorer
 from precess.scenario.commands import TimelineEntry
 from precess.scenario.model import Scenario
 from precess.scenario.supervision import ExpectedDetection, ExpectSettings
-from precess.session.result import Check, Detection, SlewOutcome
+from precess.session.result import Check, Detection, SlewOutcome, Stall
 
 
 def settling_time(scorer: Scorer) -> float | None:
@@ -26,13 +26,14 @@ class Flown:
     detections: list[Detection]
     slews: list[SlewOutcome]
     timeline: list[Request]
+    stalls: list[Stall]
 
 
 def judge(scenario: Scenario, flown: Flown) -> list[Check]:
     """For a scenario that has expectations."""
     expect, checks = scenario.expect, []
     if expect.settle_deg is not None or expect.settle_within_s is not None or expect.each_slew:
-        checks.append(_settling(expect, flown.scorer, flown.mode))
+        checks.append(_settling(expect, flown))
     if expect.each_slew:
         checks += _each_slew(expect, flown.slews)
     if expect.track_deg is not None:
@@ -98,13 +99,17 @@ def _in_time(name: str, expect: ExpectSettings, time: float | None, otherwise: s
     return Check(name, limit is None or time <= limit, f"{within} after {time:g} s{allowed}")
 
 
-def _settling(expect: ExpectSettings, scorer: Scorer, mode: str) -> Check:
+def _settling(expect: ExpectSettings, flown: Flown) -> Check:
+    scorer, mode = flown.scorer, flown.mode
     time = settling_time(scorer)
     if scorer.slew_refusal:
         return Check("settling", False, f"the slew was refused: {scorer.slew_refusal}")
     if time is not None and mode in (SAFE, STANDBY) and expect.mode != mode:
         return Check("settling", False, f"it ended in {mode} mode, and so was not pointing")
-    return _in_time("settling", expect, time, f"; ended {math.degrees(scorer.error()):.3g}° off")
+    ending = f"; ended {math.degrees(scorer.error()):.3g}° off"
+    if flown.stalls and flown.stalls[-1].until_s is None:
+        ending += f", stalled ({flown.stalls[-1].reason})"
+    return _in_time("settling", expect, time, ending)
 
 
 def _detected(expected: ExpectedDetection, detections: list[Detection]) -> Check:

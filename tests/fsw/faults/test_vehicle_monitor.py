@@ -5,8 +5,9 @@ STEP_PD = {"guidance.kind": "step", "control": {"law": "pd", "kp_nm": 13490, "kd
 
 
 @pytest.mark.parametrize(("changes", "caught"), [({}, True), (UNWATCHED, False)])
-def test_a_law_that_turns_too_fast_is_stopped(changes, caught):
-    result = fly(15, [ROLL], STEP_PD | {"spacecraft.max_rate_deg_s": 0.5} | changes)
+def test_a_body_that_turns_too_fast_is_stopped(changes, caught):
+    too_fast = {"initial.rate_deg_s": [0.6, 0, 0], "spacecraft.max_rate_deg_s": 0.5}
+    result = fly(15, [ROLL], too_fast | changes)
     assert (found(result) == [("vehicle", "body_rate")]) == (result.mode == "safe") == caught
     assert (body_rate_deg_s(result)[-1] < 0.01) == caught
 

@@ -82,7 +82,7 @@ def test_a_table_is_checked_between_its_rows(limit, refused):
     try:
         Trial(PYRAMID, {"limits.tilt_deg": limit}, changes)
     except precess.InputError as error:
-        assert refused and "guidance: at 4." in str(error) and "limit of 25°" in str(error)
+        assert refused and "guidance: at 6 s" in str(error) and "limit of 25°" in str(error)
     else:
         assert not refused
 

@@ -1,0 +1,55 @@
+"""A scenario's targets, fixed and moving, against its tilt and body-rate limits."""
+
+import math
+from collections.abc import Sequence
+
+from fsw.commands import TrackNadir, TrackRate, TrackTable, TrackTarget
+from fsw.guidance.moving_target import too_fast
+from fsw.guidance.table import AttitudeTable, extremes
+from fsw.guidance.tilt_limit import beyond
+from fsw.guidance.track_refusal import TrackLimits, track_refusal
+from fsw.maths.quaternion import Quat, tilt
+from precess.inputs.errors import SectionsError
+from precess.scenario.commands import TimelineEntry
+
+_REMEDIES = {
+    TrackRate: "choose a slower turn, or one nearer the vertical",
+    TrackNadir: "it takes an orbit, and limits that allow a whole turn in it",
+    TrackTable: "change its rows or its time",
+}
+
+
+def check_timeline(
+    timeline: Sequence[TimelineEntry], start: Quat, limits: TrackLimits, has_table: bool
+) -> None:
+    """Only the targets: guidance keeps the limits on the way to them."""
+    target = None if has_table else start  # where one that moves will be is left to the flight
+    has_moved = has_table
+    for position, entry in sorted(enumerate(timeline), key=lambda each: each[1].at_s):
+        if entry.slew:
+            target = entry.slew.attitude()
+            if excess := beyond("it", tilt(target), limits.max_tilt):
+                raise SectionsError(f"timeline.{position}.slew", f"{excess}; choose a lesser tilt")
+        elif entry.track:
+            command, key = entry.track.command(), f"timeline.{position}.track"
+            if type(command) is TrackTarget and not has_moved:
+                raise SectionsError(
+                    key, "has no target to return to; give rate_deg_s, nadir or file"
+                )
+            if refusal := track_refusal(command, target, entry.at_s, limits):
+                raise SectionsError(key, f"{refusal}; {_REMEDIES[type(command)]}")
+            target, has_moved = None, True
+
+
+def check_table_tilt(table: AttitudeTable, limit: float) -> None:
+    found = extremes(table)
+    if excess := beyond(f"at {found.tilt_time:g} s, it", found.tilt, limit):
+        raise SectionsError("guidance", f"{excess}; lessen the tilt of the rows there")
+
+
+def table_speed_warning(table: AttitudeTable, limit: float) -> str:
+    if math.isinf(limit):
+        return ""
+    found = extremes(table)
+    excess = too_fast(f"at {found.rate_time:g} s, the table", found.rate, limit)
+    return excess and f"guidance: {excess}, so the vehicle will fall behind it"
