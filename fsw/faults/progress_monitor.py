@@ -21,6 +21,7 @@ class ProgressMonitor:
     def __init__(self, vehicle: Vehicle, thresholds: Thresholds) -> None:
         self.due = 0.0
         self._patience = thresholds.progress or 30.0 + _turn_time(vehicle)
+        self._interval = check_interval(vehicle)
         self._rest_rate = ADRIFT / (30.0 + _turn_time(vehicle))
         self._least_error = math.inf
         self._progress_time = 0.0
@@ -32,7 +33,7 @@ class ProgressMonitor:
     def check(
         self, state: State, reference: Reference, pointing: bool, findings: list[Finding]
     ) -> None:
-        self.due = state.time + PERIOD
+        self.due = state.time + PERIOD - 1e-9
         if pointing:
             self._check_progress(state, reference, findings)
         else:
@@ -44,7 +45,9 @@ class ProgressMonitor:
             self._least_error, self._progress_time, self._drift = error, state.time, zeros()
             return
         change = sub(_unasked_rate(state, reference), self._drift)
-        self._drift = add_scaled(self._drift, change, min(4.0 * PERIOD / self._patience, 1.0))
+        self._drift = add_scaled(
+            self._drift, change, min(4.0 * self._interval / self._patience, 1.0)
+        )
         adrift = norm(self._drift) > self._rest_rate  # safe mode has nothing to give one at rest
         if adrift and state.time - self._progress_time > self._patience:
             evidence = f"{math.degrees(error):.1f}° off, and no nearer for {self._patience:.0f} s"
@@ -55,6 +58,11 @@ class ProgressMonitor:
         error = attitude_error(state, reference)
         drift = 0.25 * self._patience * norm(rate_error(state, reference, error))
         return quaternion.angle(error) + drift < FAR_OFF
+
+
+def check_interval(vehicle: Vehicle) -> float:
+    """`PERIOD`, in whole cycles."""
+    return math.ceil(PERIOD / vehicle.period - 1e-9) * vehicle.period
 
 
 def _unasked_rate(state: State, reference: Reference) -> Vec3:

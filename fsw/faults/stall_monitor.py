@@ -6,7 +6,7 @@ from typing import Final
 from fsw.estimation.state import State
 from fsw.events import MOVING_ON, STALLED, Event
 from fsw.faults.findings import Thresholds
-from fsw.faults.progress_monitor import FAR_OFF, PERIOD
+from fsw.faults.progress_monitor import FAR_OFF, check_interval
 from fsw.faults.stall_reason import stall_reason
 from fsw.guidance.reference import Reference
 from fsw.maths.quaternion import Quat, between, to_body, to_rotation_vector, turned
@@ -45,8 +45,9 @@ class StallMonitor:
         self.reason = ""  # while it is stalled
         self._vehicle = vehicle
         self._band = thresholds.settle_angle
-        self._samples = max(math.ceil(thresholds.settling / PERIOD), LEAST_SAMPLES)
-        self._span = span = self._samples * PERIOD
+        interval = check_interval(vehicle)
+        self._samples = max(math.ceil(thresholds.settling / interval), LEAST_SAMPLES)
+        self._span = span = self._samples * interval
         heaviest = max(norm(row) for row in vehicle.inertia)
         speed = min(Tuning(vehicle, lead=True).torque / heaviest * span, vehicle.max_body_rate)
         if vehicle.cluster.units:
@@ -97,7 +98,7 @@ class StallMonitor:
             self._least_distance = min(self._least_distance, window.distance)
             self._before, self._window = window, _Window()
             if self._idle_windows >= IDLE_WINDOWS and not self.reason:
-                self._report(norm(error), state, health, events)
+                self._report(norm(error), state, health, reference, events)
 
     def _judge(self, window: _Window, state: State, events: list[Event]) -> None:
         before = self._before
@@ -121,8 +122,10 @@ class StallMonitor:
         if self._window.samples:
             self._window = _Window()
 
-    def _report(self, error: float, state: State, health: Health, events: list[Event]) -> None:
-        self.reason, evidence = stall_reason(self._vehicle, state, health)
+    def _report(
+        self, error: float, state: State, health: Health, reference: Reference, events: list[Event]
+    ) -> None:
+        self.reason, evidence = stall_reason(self._vehicle, state, health, reference)
         message = (
             f"{self.reason}: {evidence}; {math.degrees(error):.3g}° from the target, and hardly "
             f"nearer for {IDLE_WINDOWS * self._span:.3g} s"

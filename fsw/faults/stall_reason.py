@@ -6,15 +6,18 @@ from typing import Final
 from fsw.commands import unit_name
 from fsw.estimation.envelope import EnvelopeReach
 from fsw.estimation.state import State
-from fsw.maths.quaternion import tilt
+from fsw.guidance.reference import Reference
+from fsw.maths.quaternion import between, tilt, to_body
 from fsw.maths.vector import (
     Mat3,
+    Vec3,
     add_outer,
     adjugate,
     determinant,
     norm,
     scale,
     sub,
+    transform,
     zero_matrix,
     zeros,
 )
@@ -27,7 +30,9 @@ SINGULAR: Final = 0.15  # the least singular value of the Jacobian, for wheels o
 ENVELOPE_STEPS: Final = 20  # for its iteration to settle from cold
 
 
-def stall_reason(vehicle: Vehicle, state: State, health: Health) -> tuple[str, str]:
+def stall_reason(
+    vehicle: Vehicle, state: State, health: Health, reference: Reference
+) -> tuple[str, str]:
     """The reason and its evidence. Of several, the one that is hardest to get round comes first."""
     cluster, working = state.cluster, health.working_count()
     if not cluster.units:
@@ -36,8 +41,7 @@ def stall_reason(vehicle: Vehicle, state: State, health: Health) -> tuple[str, s
             return "saturated", "the torquer is at its limit"
     elif working < 3:
         return "too few units", f"only {working} can be steered"
-    elif (share := _envelope_share(state, health)) > NEARLY:
-        evidence = f"the {working} working units hold {share:.0%} of what they can"
+    elif evidence := _saturation(state, health, reference):
         return "saturated" if working == len(cluster.units) else "too few units", evidence
     elif blocked := _blockage(state, health):
         return blocked
@@ -45,19 +49,31 @@ def stall_reason(vehicle: Vehicle, state: State, health: Health) -> tuple[str, s
         return "tilt limit", f"the tilt is {math.degrees(tilt(state.attitude)):.1f}°"
     return (
         "not known",
-        "the actuators can do more, so look at the laws, friction and outside torque",
+        "the actuators can do more; look at the laws, friction and outside torque",
     )
 
 
-def _envelope_share(state: State, health: Health) -> float:
+def _saturation(state: State, health: Health, reference: Reference) -> str:
+    there = to_body(between(state.attitude, reference.target), state.total_momentum())
+    there = sub(there, transform(state.inertia, reference.target_rate))
+    for what, momentum in (
+        ("the target needs", there),
+        ("the cluster has", state.cluster.momentum),
+    ):
+        if (share := _envelope_share(state, health, momentum)) > NEARLY:
+            return f"{what} {share:.0%} of the momentum that the working units can hold"
+    return ""
+
+
+def _envelope_share(state: State, health: Health, momentum: Vec3) -> float:
     cluster = state.cluster
-    held = sub(cluster.momentum, cluster.fixed_momentum(health))
+    held = sub(momentum, cluster.fixed_momentum(health))
     if norm(held) == 0.0:
         return 0.0
     envelope, direction, reach = EnvelopeReach(), scale(held, 1.0 / norm(held)), 0.0
     for _ in range(ENVELOPE_STEPS):
         reach = envelope.reach(cluster, health, zeros(), direction)
-    return norm(held) / max(reach, norm(held))
+    return norm(held) / max(reach, 1e-3 * norm(held))
 
 
 def _blockage(state: State, health: Health) -> tuple[str, str] | None:

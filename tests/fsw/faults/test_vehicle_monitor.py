@@ -32,10 +32,15 @@ def test_a_slew_along_the_envelope_is_no_saturation():
     assert result.detections == []
 
 
-@pytest.mark.parametrize(("kp_nm", "lost"), [(1e-3, True), (1000, False)])
-def test_coming_no_nearer_to_the_target_is_loss_of_control(kp_nm, lost):
-    control = {"law": "pd", "kp_nm": kp_nm, "kd_nms": 1000}
+@pytest.mark.parametrize(
+    ("gain", "rate_deg_s", "lost"),
+    [(1e-3, -1, True), (1000, -1, False), (1e-3, 0, False)],
+    ids=["adrift", "under control", "at rest"],
+)
+def test_drifting_no_nearer_to_the_target_is_loss_of_control(gain, rate_deg_s, lost):
+    control = {"law": "pd", "kp_nm": gain, "kd_nms": gain}
     changes = {"guidance.kind": "step", "control": control, "fault_manager.progress_s": 5}
+    changes["initial.rate_deg_s"] = [rate_deg_s, 0, 0]
     result = fly(15, [ROLL], changes, STATION)
     assert (found(result) == [("vehicle", "loss_of_control")]) == (result.mode == "safe") == lost
 
