@@ -13,7 +13,9 @@ unloading: {max_lean_deg: 20}
 sensors: {gyro_noise_deg_s: 0.035, attitude_noise_deg: 0.01}
 environment:
   air_bearing: {mass_kg: 30, offset_m: [0.000008, -0.000006, -0.0001], drag_nms: 0.0005}
-truth: {preset: bench}
+truth:
+  preset: bench
+  attitude: {heading_drift_deg_min: 0}   # or the true heading is 12° off after an hour
 timeline:
   - {at_s: 1, slew: {euler_deg: [0, 0, 30]}}
-expect: {detections: [], mode: active}
+expect: {track_deg: 0.5, track_from_s: 20, detections: []}

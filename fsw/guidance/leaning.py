@@ -78,13 +78,15 @@ class Leaning:
         x, y, _ = to_reference(state.attitude, held)
         size = math.hypot(x, y)
         self._waited += state.dt
+        if self._stage is not POINTING:
+            self._attitude = normalized(turned(self._attitude, scale(self._rate, state.dt)))
         if not norm(reference.target_rate) < top_rate:  # it could not come back to this target
             self._enter(POINTING)
         elif self._stage is POINTING:
             self._wait(state, reference, size, full, events)
         elif self._stage is not RETURNING:
             self._judge(state, reference.target, (x, y, 0.0), full, top_rate, events)
-        elif angle(between(self._attitude, reference.target)) < BACK:
+        elif self._is_back(reference.target, top_rate):
             self._enter(POINTING)
             events.append(LEANING_ENDED.at(state.time, f"back on target, with {size:.2g} N m s"))
         reference.leaning = self._stage is not POINTING
@@ -122,7 +124,7 @@ class Leaning:
             self._enter(RETURNING)
             return
         way = 2.0 * self._spec.max_lean if self._stage is TILTED else math.pi
-        if self._waited < way / top_rate + SETTLING / self._gain:
+        if self._waited < self._travel_time(way, top_rate):
             return
         draining = -dot(_torque(state, state.attitude), stored) / size
         useful = min(FEEBLE * norm(_torque(state, target)), 0.5 * full * self._gain / QUICKEST)
@@ -138,6 +140,14 @@ class Leaning:
         events.append(CANNOT_UNLOAD.at(state.time, text, "vehicle"))
         self._enter(RETURNING)
         self._hopeless = True
+
+    def _is_back(self, target: Quat, top_rate: float) -> bool:
+        """The path lags a target that accelerates, so it does not wait for ever."""
+        overdue = self._waited > self._travel_time(math.tau, top_rate)
+        return overdue or angle(between(self._attitude, target)) < BACK
+
+    def _travel_time(self, way: float, top_rate: float) -> float:
+        return way / top_rate + SETTLING / self._gain
 
     def _goal(self, state: State, target: Quat, wanted: Vec3) -> Quat:
         """Where gravity's torque comes nearest to the wanted one."""
@@ -157,7 +167,7 @@ class Leaning:
 
     def _move(self, goal: Quat, top_rate: float, dt: float, reference: Reference) -> None:
         """The rate follows through a lag, with which the path is critically damped."""
-        here = self._attitude = normalized(turned(self._attitude, scale(self._rate, dt)))
+        here = self._attitude
         closing = cap_norm(scale(swing_and_twist(here, goal), self._gain), top_rate)
         rate = add(level_motion(here, reference.target, reference.target_rate), closing)
         change = scale(sub(rate, self._rate), 1.0 / (dt + 0.25 / self._gain))

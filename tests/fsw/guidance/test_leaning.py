@@ -70,6 +70,13 @@ def test_a_table_that_does_not_hang_must_turn_or_says_so(may_turn):
     assert (times(result, "cannot_unload") == []) == (times(result, "saturating") == []) == may_turn
 
 
+def test_it_comes_back_to_a_target_that_turns():
+    turning = [{"at_s": 0, "track": {"rate_deg_s": [0, 0, 0.7]}}]
+    result = fly({"duration_s": 80, "timeline": turning})
+    assert result.passed and len(times(result, "unloading_ended")) == 1
+    assert result.final_error_deg < 0.1
+
+
 def test_a_slew_comes_first():
     result = fly({"duration_s": 60, "timeline": [{"at_s": 38, "slew": {"euler_deg": [0, 0, 10]}}]})
     first, second = times(result, "unloading")

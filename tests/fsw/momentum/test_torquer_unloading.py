@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from faulty import ROLL, fly, found, inject, scenario, vectors
@@ -23,6 +25,18 @@ def test_the_torquer_takes_over_a_steady_torque(unloads):
     assert any(event.name == "saturating" for event in result.events) != unloads
     if unloads:
         assert vectors(result, "torquer_cmd_{}_nm")[-1] == pytest.approx([0, -1, -3], abs=0.02)
+
+
+@pytest.mark.parametrize("unloads", [True, False])
+def test_a_satellite_holds_nadir_only_while_it_is_unloaded(unloads):
+    """The example, with torques that fill the cluster in minutes and not in orbits."""
+    hurried = {"duration_s": 200, "rate_hz": 10, "environment.torque_nm": [0.2, 1.5, -0.1]}
+    hurried |= {"truth": BESIDE["truth"], "torquer": {"max_torque_nm": 3} if unloads else None}
+    result = precess.run(precess.load("nadir-pointing", hurried))
+    assert result.passed == unloads == (found(result) == [])
+    orbit_rate = math.sqrt(398_600.4418 / 6878.137**3)
+    pitch = 2 * math.atan2(result["qy"][-1], result["qw"][-1])
+    assert (abs(math.degrees(pitch + orbit_rate * result["t_s"][-1])) < 0.01) == unloads
 
 
 def test_the_cluster_cancels_the_torquer_for_a_law_with_no_integral():
