@@ -9,7 +9,6 @@ import math
 import precess
 from fsw.maths.quaternion import tilt
 from fsw.maths.vector import norm
-from precess.assembly.plant import EARTH_GM_KM3_S2, EARTH_RADIUS_KM
 from precess.rig.backend import RigBackend
 from precess.rig.file import load_rig
 from precess.session.session import Session
@@ -75,8 +74,7 @@ def main():
     options = parser.parse_args()
     if options.orbits:
         satellite = precess.load("nadir-pointing", options.set)
-        radius = EARTH_RADIUS_KM + satellite.environment.orbit_altitude_km
-        orbit_s = math.tau * math.sqrt(radius**3 / EARTH_GM_KM3_S2)
+        orbit_s = math.tau / satellite.environment.orbit_rate()
         satellite = satellite.changed({"duration_s": options.orbits * orbit_s})
         fly("Satellite with its torquer", satellite, 0.01)
         fly("Satellite without", satellite.changed({"torquer": None}), 0.01)
