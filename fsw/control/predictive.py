@@ -2,9 +2,10 @@
 
 from fsw.control.gain_reduction import GainReduction
 from fsw.control.law import ControlLaw, attitude_error, rate_error
+from fsw.control.rest_filter import RestFilter
 from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
-from fsw.maths.quaternion import to_body, vector_part
+from fsw.maths.quaternion import between, to_body, vector_part
 from fsw.maths.vector import Vec3, add, add_scaled, scale, sub, transform, zeros
 
 
@@ -20,10 +21,13 @@ class Predictive(ControlLaw):
     saturation cannot wind it up.
     """
 
-    def __init__(self, lag: float, bandwidth: float, reduction: GainReduction | None) -> None:
+    def __init__(
+        self, lag: float, bandwidth: float, reduction: GainReduction | None, rest: RestFilter | None
+    ) -> None:
         self._lag = lag
         self._bandwidth = bandwidth
         self._reduction = reduction
+        self._rest = rest
         self._started = False
         self._rate: Vec3 = zeros()
         self._modelled: Vec3 = zeros()
@@ -33,6 +37,8 @@ class Predictive(ControlLaw):
     def reset(self) -> None:
         self._started = False
         self._unexplained = self._disturbance = zeros()
+        if self._rest is not None:
+            self._rest.reset()
 
     def torque(self, state: State, reference: Reference) -> Vec3:
         gyroscopic = state.gyroscopic_torque()
@@ -41,15 +47,24 @@ class Predictive(ControlLaw):
         p = self._bandwidth if reduction is None else self._bandwidth * reduction.share
         self._observe(state, modelled, 1.5 * p)
         error = attitude_error(state, reference)
-        feed_forward = to_body(error, reference.acceleration)
         slip = rate_error(state, reference, error)
-        surge = sub(add(modelled, self._unexplained), feed_forward)
+        rest, unexplained = self._rest, self._unexplained
+        if rest is not None:
+            if rest.at_rest(state, reference, error, slip, p):
+                rest.observe(state, modelled)
+                error = between(reference.attitude, rest.attitude)
+                slip = sub(rest.rate, to_body(error, reference.rate))
+                p, unexplained = rest.bandwidth, rest.unexplained
+            else:
+                rest.start_from(state.attitude, self._rate, unexplained)
+        feed_forward = to_body(error, reference.acceleration)
+        surge = sub(add(modelled, unexplained), feed_forward)
         angle_ahead = add_scaled(scale(vector_part(error), 2.0), slip, self._lag)
         rate_ahead = add_scaled(slip, surge, self._lag)
         wanted = add_scaled(add_scaled(feed_forward, angle_ahead, -p * p), rate_ahead, -2.0 * p)
-        self._disturbance = transform(state.inertia, self._unexplained)
+        self._disturbance = transform(state.inertia, unexplained)
         if reduction is not None:
-            feedback = sub(sub(wanted, feed_forward), self._unexplained)
+            feedback = sub(sub(wanted, feed_forward), unexplained)
             reduction.watch(transform(state.inertia, feedback), p, state.time, state.dt)
         return sub(add(transform(state.inertia, wanted), gyroscopic), self._disturbance)
 

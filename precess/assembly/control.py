@@ -8,6 +8,7 @@ from fsw.control.law import ControlLaw
 from fsw.control.pd import Pd
 from fsw.control.pid import Pid
 from fsw.control.predictive import Predictive
+from fsw.control.rest_filter import RestFilter
 from fsw.control.sliding_mode import SlidingGains, SlidingMode
 from fsw.maths.vector import Vec3, scale
 from fsw.vehicle.specification import Vehicle
@@ -27,8 +28,8 @@ def build_control(
     match settings.law:
         case "predictive":
             if settings.bandwidth_rad_s:
-                return Predictive(tuning.lag, settings.bandwidth_rad_s, None)
-            return Predictive(tuning.lag, tuning.bandwidth, reduction)
+                return Predictive(tuning.lag, settings.bandwidth_rad_s, None, None)
+            return default_control(vehicle, tuning, reduction)
         case "pd":
             return Pd(*_pid_gains(settings, vehicle, tuning)[:2])
         case "pid":
@@ -37,6 +38,11 @@ def build_control(
             return SlidingMode(_sliding_gains(settings, vehicle, tuning))
         case "custom":
             return UserControl(own.find(settings), own.on_error)
+
+
+def default_control(vehicle: Vehicle, tuning: Tuning, reduction: GainReduction) -> ControlLaw:
+    rest = RestFilter(tuning.torque / max(_moments(vehicle)), tuning.bandwidth)
+    return Predictive(tuning.lag, tuning.bandwidth, reduction, rest)
 
 
 def closing_gain(settings: ControlSettings, vehicle: Vehicle, tuning: Tuning) -> float:

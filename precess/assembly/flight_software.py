@@ -4,7 +4,6 @@ import math
 
 from fsw.control.gain_reduction import GainReduction
 from fsw.control.gain_schedule import GainSchedule, Laws
-from fsw.control.predictive import Predictive
 from fsw.faults.findings import Thresholds
 from fsw.faults.monitors import Monitors
 from fsw.flight import FlightSoftware
@@ -24,7 +23,7 @@ from fsw.steering.allocator import Allocator
 from fsw.steering.steering import Steering
 from fsw.vehicle.specification import Vehicle
 from fsw.vehicle.tuning import Tuning
-from precess.assembly.control import build_control, closing_gain
+from precess.assembly.control import build_control, closing_gain, default_control
 from precess.assembly.steering import build_steering, tuning_for
 from precess.assembly.user_laws import UserLaws
 from precess.assembly.vehicle import build_vehicle
@@ -145,6 +144,6 @@ def _safe_laws(vehicle: Vehicle, reduction: GainReduction) -> Laws:
     tuning = Tuning(vehicle, lead=True)
     allocator = Allocator(tuning, len(vehicle.cluster.units), null_motion=False)
     return Laws(
-        Predictive(tuning.lag, tuning.bandwidth, reduction),
+        default_control(vehicle, tuning, reduction),
         Steering(vehicle.cluster, allocator, None, tuning.lead),
     )
