@@ -58,6 +58,17 @@ static void watch(char port, int pin, avr_irq_notify_t notify, intptr_t argument
   avr_irq_register_notify(irq, notify, (void *)argument);
 }
 
+/* A timer looks up its pins again and again, by asking each peripheral in turn. */
+static void ask_first(char port) {
+  for (avr_io_t **link = &avr->io_port, *io; (io = *link); link = &io->next) {
+    if (io->irq_ioctl_get != (uint32_t)AVR_IOCTL_IOPORT_GETIRQ(port)) continue;
+    *link = io->next;
+    io->next = avr->io_port;
+    avr->io_port = io;
+    return;
+  }
+}
+
 int mega_start(const char *elf) {
   elf_firmware_t firmware = {0};
   uint32_t no_console_and_no_sleeping = 0;
@@ -79,6 +90,7 @@ int mega_start(const char *elf) {
   watch('E', 5, on_esc, 1);
   watch('E', 3, on_esc, 2);
   watch('H', 3, on_esc, 3);
+  for (const char *port = "BHE"; *port; port++) ask_first(*port); /* those of the timers' pins */
   return 1;
 }
 
