@@ -1,5 +1,7 @@
 """The `precess` command."""
 
+import gc
+import os
 import sys
 from typing import Annotated
 
@@ -79,6 +81,9 @@ def _options(
 
 
 def main() -> None:
+    # The matrices are small, so numpy's threads only spin, on cores that a job's workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # imports make many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a degree sign must not stop a run on an ASCII terminal
             stream.reconfigure(errors="replace")
