@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import signal
 
@@ -19,6 +20,19 @@ settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# As the `precess` command does, and for the same reasons.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(20_000)
+
+
+def pytest_collection_modifyitems(items):
+    """The manual's pages are the longest tests. At the end, one would keep a worker alone."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules and tests stay to the end, so no collection needs to visit them
 
 
 @pytest.fixture(scope="session", autouse=True)

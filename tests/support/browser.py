@@ -5,13 +5,15 @@ from contextlib import contextmanager
 
 import pytest
 
+# The first has no browser window to set up, which saves seconds at each start.
+NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+
 
 @contextmanager
 def open_page(path):
     """Yields the drawn page. Fails on any script error, dialog or request beyond the file."""
     playwright = pytest.importorskip("playwright.sync_api")
-    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-    chromium = next(filter(None, found), None)
+    chromium = next(filter(None, map(shutil.which, NAMES)), None)
     if chromium is None:
         pytest.skip("no Chromium on PATH")
     trouble = []
