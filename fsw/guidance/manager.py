@@ -51,7 +51,7 @@ class GuidanceManager:
         self._limits = limits
         self._max_tilt = limits.max_tilt
         self._watch = watch
-        self._table = None if table is None else TableTarget(table, False, limits.max_rate)
+        self._table = None if table is None else self._table_target(table, False)
         self._moving: MovingTarget | None = self._table  # the latest, which a slew does not forget
         self._tracking = table is not None
         self._leaning = leaning
@@ -82,7 +82,7 @@ class GuidanceManager:
             self._moving = SteadyTurn(nadir_rate(command.offset, limits.orbit_rate), command.offset)
         elif isinstance(command, TrackTable):
             table = AttitudeTable(command.numbers)
-            self._moving = TableTarget(table, command.from_now, limits.max_rate)
+            self._moving = self._table_target(table, command.from_now)
         elif self._moving is None:
             return "there is no moving target to return to"
         self._tracking = self._restart = True
@@ -156,6 +156,9 @@ class GuidanceManager:
             if self._leaning is not None:
                 self._leaning.guide(state, health, reference, events)
         return reference
+
+    def _table_target(self, table: AttitudeTable, from_now: bool) -> TableTarget:
+        return TableTarget(table, from_now, self._limits.max_rate, self._watch.horizon)
 
     def _choose(self, state: State, events: list[Event]) -> Guidance:
         if self._tracking:

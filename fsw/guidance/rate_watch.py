@@ -17,10 +17,10 @@ class RateWatch:
     def __init__(self, limit: float, response: float) -> None:
         self.enabled = math.isfinite(limit)
         self._limit = limit
-        self._horizon = HORIZON * response
+        self.horizon = HORIZON * response
 
     def near_limit(self, state: State, reference: Reference) -> bool:
         top = 0.5 * (self._limit + top_speed(self._limit, norm(reference.target_rate)))
         torque = sub(state.demanded_torque(), state.gyroscopic_torque())
-        soon = add_scaled(state.rate, transform(state.inverse_inertia, torque), self._horizon)
+        soon = add_scaled(state.rate, transform(state.inverse_inertia, torque), self.horizon)
         return max(norm(soon), norm(state.rate), norm(reference.rate)) > top

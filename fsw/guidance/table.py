@@ -9,7 +9,7 @@ from fsw.guidance.moving_target import FASTEST_SHARE, MovingTarget
 from fsw.guidance.path import body_rate, follow, mix
 from fsw.guidance.reference import Reference
 from fsw.maths.quaternion import Quat, between, tilt, to_rotation_vector
-from fsw.maths.vector import Vec3, add_scaled, norm, scale, sub, zeros
+from fsw.maths.vector import Vec3, add_scaled, cap_norm, norm, scale, sub, zeros
 
 FINEST_TURN: Final = math.radians(0.5)  # between samples of the path from one row to the next
 
@@ -116,12 +116,16 @@ class TableTarget(MovingTarget):
     """Cubics between the rows, with rates from each row's neighbours.
 
     The first row is held before its time and the last one after. Where the table is too fast for
-    `max_rate`, less than its rate is fed forward, and the vehicle falls behind.
+    `max_rate`, less than its rate is fed forward, and the vehicle falls behind. The acceleration
+    is eased off `horizon` seconds before that, since the torque cannot end at once.
     """
 
-    def __init__(self, table: AttitudeTable, from_now: bool, max_rate: float) -> None:
+    def __init__(
+        self, table: AttitudeTable, from_now: bool, max_rate: float, horizon: float
+    ) -> None:
         self._table = table
         self._shift: float | None = None if from_now else 0.0  # from the run's time to the table's
+        self._horizon = horizon
         self._fastest = FASTEST_SHARE * max_rate
         self._segment = Segment(table, 0)
         self._end = table.time(table.rows - 1)
@@ -138,8 +142,12 @@ class TableTarget(MovingTarget):
             self._segment.place(time, point)
         else:
             point.hold(table.attitude(table.rows - 1 if time >= self._end else 0))
-        if norm(point.rate) > self._fastest:
-            point.rate = scale(point.rate, self._fastest / norm(point.rate))
-            point.acceleration = zeros()
+        speed = norm(point.rate)
+        if speed > self._fastest:
+            point.rate, point.acceleration = scale(point.rate, self._fastest / speed), zeros()
+        elif speed + norm(point.acceleration) * self._horizon > self._fastest:
+            soon = add_scaled(point.rate, point.acceleration, self._horizon)
+            change = sub(cap_norm(soon, self._fastest), point.rate)
+            point.acceleration = scale(change, 1.0 / self._horizon)
         reference.target = point.attitude
         reference.target_rate, reference.target_acceleration = point.rate, point.acceleration

@@ -13,6 +13,7 @@ from typing import Any, overload
 Row = tuple[float, float, float, float, float]  # t, qw, qx, qy, qz
 
 MOST_ROWS = 2**22  # more than a table at its size limit can have
+SHORTEST_SPAN = 1e-9  # s from row to row; it keeps the rates clear of overflow
 MOST_LISTED = 10_000  # a longer table is stored as packed text, and not as a list of rows
 
 
@@ -38,7 +39,9 @@ class AttitudeRows(Sequence[Row]):
     def check(self) -> None:
         last = -math.inf
         for row in self:
-            if not (last < row[0] < math.inf and abs(math.hypot(*row[1:]) - 1.0) <= 1e-6):
+            if not (
+                last + SHORTEST_SPAN < row[0] < math.inf and abs(math.hypot(*row[1:]) - 1.0) <= 1e-6
+            ):
                 raise ValueError(f"rows need rising times and unit quaternions; see t = {row[0]:g}")
             last = row[0]
 

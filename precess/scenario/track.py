@@ -1,5 +1,6 @@
 """The command that sets a moving target."""
 
+import stat
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
@@ -20,7 +21,7 @@ _FOR_LONG_TABLES = "give it as the scenario's `guidance: {kind: table}`"
 class TrackSettings(Settings):
     """One kind of moving target. With none, it returns to the last one."""
 
-    MAX_BYTES: ClassVar[int] = 2**20  # while the link reads a table, `safe` waits
+    MAX_BYTES: ClassVar[int] = 2**18  # while the link reads a table, `safe` waits
 
     rate_deg_s: Triple | None = Field(
         None, description="A constant rate in body axes, on from the present target"
@@ -35,7 +36,7 @@ class TrackSettings(Settings):
     from_now: bool | None = Field(
         None, description="The table's first row is due at the command, and not at its own time"
     )
-    _table: commands.TrackTable | None = PrivateAttr(None)
+    _peaks: tuple[float, float] = PrivateAttr((0.0, 0.0))  # plain, to be pickled by the link
 
     @model_validator(mode="before")
     @classmethod
@@ -60,19 +61,21 @@ class TrackSettings(Settings):
             self.rows.check()
             self.rows.packed()
             found = extremes(AttitudeTable(self.rows.numbers))
-            self._table = commands.TrackTable(
-                self.rows.numbers, bool(self.from_now), found.rate, found.tilt
-            )
+            self._peaks = (found.rate, found.tilt)
         elif self.from_now is not None:
             raise ValueError("from_now is for a table; give `file` too, or leave it out")
         return self
 
     def _read(self, path: Path) -> AttitudeRows:
-        if path.exists() and not path.is_file():  # a pipe would block
+        try:
+            found = path.stat()
+        except OSError as error:
+            raise ValueError(f"{path}: cannot be read: {error.strerror}") from error
+        if not stat.S_ISREG(found.st_mode):  # a pipe would block
             raise ValueError(f"{path}: is not a plain file; name a CSV file of attitudes")
-        if path.exists() and path.stat().st_size > self.MAX_BYTES:
+        if found.st_size > self.MAX_BYTES:
             raise ValueError(
-                f"{path}: is larger than the {self.MAX_BYTES // 2**20} MiB that this command "
+                f"{path}: is larger than the {self.MAX_BYTES // 2**10} KiB that this command "
                 f"takes; {_FOR_LONG_TABLES}"
             )
         return read_attitude_table(path)
@@ -88,7 +91,9 @@ class TrackSettings(Settings):
             return commands.TrackRate(radians(self.rate_deg_s))
         if self.nadir is not None:
             return commands.TrackNadir(self.nadir.attitude())
-        return self._table or commands.TrackTarget()
+        if isinstance(self.rows, AttitudeRows):
+            return commands.TrackTable(self.rows.numbers, bool(self.from_now), *self._peaks)
+        return commands.TrackTarget()
 
 
 class TimelineTrack(TrackSettings):

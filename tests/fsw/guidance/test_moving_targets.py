@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 import precess
 from fsw.guidance.moving_target import tilt_in_turn
 from precess.log.replay import replay
+from precess.operator.dispatcher import parse_command
 
 VEHICLE = {
     "rate_hz": 50,
@@ -174,3 +175,29 @@ def test_an_operator_tracks_leaves_and_returns(tmp_path, monkeypatch):
         operator.track()
         status = operator.wait_until_settled(timeout_s=30)
         assert status.euler_deg[2] == pytest.approx(30 + 2 * (status.time_s - began), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("track", "why"),
+    [
+        ({"file": "."}, "is not a plain file"),
+        ({"file": "x" * 5000}, "cannot be read"),
+        ({"file": "long.csv"}, "larger than the 256 KiB"),
+        ({"rows": [[0, 1, 0, 0, 0], [1e-300, 0, 1, 0, 0]]}, "rising times"),
+        ({"rate_deg_s": [0, 0, 1], "nadir": {}}, "only one of"),
+        ({"rate_deg_s": [0, 0, 1], "from_now": True}, "is for a table"),
+    ],
+)
+def test_a_malformed_track_is_bad_input(track, why, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "long.csv").write_text("0" * 300_000)
+    with pytest.raises(precess.InputError, match=why):
+        parse_command({"track": track})
+
+
+def test_the_planner_leaves_a_moving_target_to_agile_guidance():
+    pytest.importorskip("casadi")
+    timeline = [{"at_s": 0, "slew": {"euler_deg": [5, 0, 0]}}, {"at_s": 0, "track": TURN}]
+    timeline += [{"at_s": 1, "safe": {}}, {"at_s": 2, "resume": {}}]
+    result = fly(12, timeline, {"guidance.kind": "optimal"})
+    assert result.passed and not [event for event in result.events if "plan" in event.name]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -66,6 +67,13 @@ def assert_ramped_to_rest(path):
 def test_every_command_reaches_a_run_on_the_default_socket(socket):
     with running("--realtime") as process, precess.connect(timeout_s=60) as operator:
         assert "took effect in cycle" in command("slew", "-30", "0", "2,5").stdout
+        Path("turn.csv").write_text("t_s,roll_deg,pitch_deg,yaw_deg\n0,0,0,0\n90,-30,0,2\n")
+        for words in ["track rate 0 -0.5 0", "track file turn.csv now", "track"]:
+            assert command(*words.split()).returncode == 0, words
+        assert operator.status().tracking
+        assert command("track", "nadir").returncode == 1  # it is in no orbit
+        for words in ["track file absent.csv", "track rate 1 2"]:
+            assert command(*words.split()).returncode == 2, words
         assert json.loads(command("inject", "gimbal2", "silent", "--json").stdout)["accepted"]
         operator.wait_for_mode("degraded", timeout_s=10)
         assert "silent, off" in command("status").stdout
