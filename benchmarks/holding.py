@@ -3,9 +3,9 @@
     python benchmarks/holding.py [--seeds 3] [--set control.law=pd]
 
 Travel is the mean over the gimbals, in the minute that starts 20 s into the flight. `slow` is the
-part of it that takes up gravity's torque, which no control law can spare: the way through each
-gimbal's angles at every tenth second. `at limit` is the share of cycles in which some gimbal's
-demand changes at the acceleration limit.
+way through each gimbal's angles at every tenth second: mostly what takes up gravity's torque, which
+no control law can spare. `at limit` is the share of cycles in which some gimbal's demand changes at
+the acceleration limit.
 """
 
 import argparse
