@@ -1,5 +1,7 @@
 """The flight step: a function of its own state, the readings and the commands, and nothing else."""
 
+import math
+
 from fsw.command_handler import CommandHandler
 from fsw.commands import Command
 from fsw.control.gain_schedule import GainSchedule
@@ -13,6 +15,7 @@ from fsw.maths.vector import Vec3, scale, sub, zeros
 from fsw.modes import STANDBY, ModeMachine
 from fsw.momentum.torquer_unloading import TorquerUnloading
 from fsw.ports import Demands, Readings
+from fsw.rate_guard import RateGuard
 from fsw.steering.rates import momentum_rate, resting_rates
 from fsw.vehicle.specification import Vehicle
 
@@ -40,6 +43,9 @@ class FlightSoftware:
         self.torque: Vec3 = zeros()  # wanted on the body
         self.demands = limiter.demands
         self._unloading = unloading
+        self._guard: RateGuard | None = None
+        if vehicle.cluster.units and vehicle.max_body_rate < math.inf:
+            self._guard = RateGuard(vehicle)
         self._at_rest = resting_rates(len(vehicle.cluster.units))
         self._commands = CommandHandler(guidance, self.modes, self.faults, vehicle.on_rig)
 
@@ -66,6 +72,10 @@ class FlightSoftware:
                 torquer = self._unloading.torque(state, health, reference.target_rate)
             rates = laws.steering.steer(state, health, reference, sub(self.torque, torquer))
             self.faults.check_laws(self.torque, rates, state.time)
+        if self._guard is not None and self._guard.must_brake(
+            state, health, last_demands, rates, reference.target_rate
+        ):
+            rates = self._at_rest
         if self._unloading is None:  # any torquer stands in place of the cluster
             torquer = self.torque
         return self.limiter.apply(state.cluster, health, rates, torquer)

@@ -69,7 +69,8 @@ class Limiter:
         for unit in cluster.units:
             demand, rate = demands.units[unit.index], self._bounded[unit.index].rate
             last = demand.rate
-            if step_scale < 1.0:  # a gimbal that must brake for its end stop waits for no other
+            # A gimbal that is disabled, or must brake for its end stop, waits for no other.
+            if step_scale < 1.0 and demand.powered:
                 rate = self._within_travel(cluster, unit, last + (rate - last) * step_scale)
             demand.rate = clip(rate, last - step, last + step)
         sound = is_finite(torque[0]) and is_finite(torque[1]) and is_finite(torque[2])

@@ -15,7 +15,8 @@ class Predictive(ControlLaw):
     With a first-order lag T, the state x + T dx/dt answers the demand at once. Both poles of its
     error lie at the bandwidth p:
 
-        a = a_ref - p² (e + T w_e) - 2 p (w_e + T a_e),    torque = J a + w x (J w + h) - d
+        a = a_ref + T j_ref - p² (e + T w_e) - 2 p (w_e + T a_e)
+        torque = J a + w x (J w + h) - d
 
     The observer compares the gyro with the torque that the servo model says was delivered, so
     saturation cannot wind it up.
@@ -61,6 +62,7 @@ class Predictive(ControlLaw):
         surge = sub(add(modelled, unexplained), feed_forward)
         angle_ahead = add_scaled(scale(vector_part(error), 2.0), slip, self._lag)
         rate_ahead = add_scaled(slip, surge, self._lag)
+        feed_forward = add_scaled(feed_forward, reference.jerk, self._lag)
         wanted = add_scaled(add_scaled(feed_forward, angle_ahead, -p * p), rate_ahead, -2.0 * p)
         self._disturbance = transform(state.inertia, unexplained)
         if reduction is not None:

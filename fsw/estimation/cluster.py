@@ -35,16 +35,23 @@ class UnitState:
         self.direction: Vec3 = zeros()  # of the momentum; like `column`, times the ratio
         self.column: Vec3 = zeros()  # of the Jacobian for unit-momentum wheels
 
-    def column_at(self, angle: float) -> Vec3:
-        ratio = self.momentum_ratio
-        along = scale(self.mount.transverse_axis, ratio * math.cos(angle))
-        return add_scaled(along, self.mount.spin_axis, -ratio * math.sin(angle))
+    def axes_at(self, angle: float) -> tuple[Vec3, Vec3]:
+        """`direction` and `column`, as they would be there."""
+        return _turned(self.mount.spin_axis, self.mount.transverse_axis, angle, self.momentum_ratio)
+
+    def axes_after(self, turn: float) -> tuple[Vec3, Vec3]:
+        return _turned(self.direction, self.column, turn, 1.0)
 
     def update_axes(self) -> None:
-        angle, mount, ratio = self.servo.angle, self.mount, self.momentum_ratio
-        cosine, sine = ratio * math.cos(angle), ratio * math.sin(angle)
-        self.direction = add_scaled(scale(mount.spin_axis, cosine), mount.transverse_axis, sine)
-        self.column = add_scaled(scale(mount.transverse_axis, cosine), mount.spin_axis, -sine)
+        self.direction, self.column = self.axes_at(self.servo.angle)
+
+
+def _turned(first: Vec3, second: Vec3, angle: float, size: float) -> tuple[Vec3, Vec3]:
+    cosine, sine = size * math.cos(angle), size * math.sin(angle)
+    return (
+        add_scaled(scale(first, cosine), second, sine),
+        add_scaled(scale(second, cosine), first, -sine),
+    )
 
 
 class ClusterState:

@@ -28,6 +28,7 @@ class EncoderJump:
         self._longest_interval = 0.0  # of late: a sample may be that much older than its stamp
         self._drift = 0.0  # rad/s of gain, before the gain in question
         self._gain = 0.0
+        self._rate = 0.0
         self._interval = 1.0
         self._slack = 0.0
 
@@ -51,7 +52,9 @@ class EncoderJump:
             self._drift = self._gain / self._interval
         if self._samples > 1:
             self._longest_interval = max(interval, STALL_MEMORY * self._longest_interval)
-        self._slack = self._least + slack + 2.0 * abs(rate) * self._longest_interval
+        # Through a gap, the drive may have kept either rate, or been stopped by its watchdog.
+        fastest, self._rate = max(abs(rate), abs(self._rate)), rate
+        self._slack = self._least + slack + 2.0 * fastest * self._longest_interval
         self._slack += 0.0 if quiet else NOISE_MARGIN * self.noise
         self._time, self._lead, self._gain = time, lead, gain
         self._interval = interval if self._samples > 1 else 1.0

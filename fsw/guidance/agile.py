@@ -1,33 +1,33 @@
-"""Slews as fast as the momentum envelope and the gimbals allow."""
+"""Slews as fast as the momentum envelope and the gimbals allow. docs/steering.md derives it."""
 
 import math
 from typing import Final
 
 from fsw.estimation.envelope import EnvelopeReach
 from fsw.estimation.state import State
-from fsw.guidance.rate_limit import closing_room, top_speed
+from fsw.guidance.approach import Approach
+from fsw.guidance.rate_limit import closing_room, top_speed, wary_speed
 from fsw.guidance.reference import Guidance, Reference
 from fsw.guidance.tilt_limit import level_motion, swing_and_twist
-from fsw.maths.quaternion import between, to_body, to_reference, to_rotation_vector
+from fsw.maths.quaternion import between, to_reference, to_rotation_vector
 from fsw.maths.vector import Vec3, add, add_scaled, cross, dot, norm, scale, sub, transform, zeros
 from fsw.vehicle.health import Health
 from fsw.vehicle.tuning import Tuning
 
-BRAKING_SHARE: Final = 0.8  # of the torque
-SWING_SHARE: Final = 0.3  # of the torque, for turning stored momentum round with the body
+SHORTEST: Final = 2.0  # time constants of the control law, for an approach
+SWING_SHARE: Final = 0.5  # of the torque, for turning stored momentum round with the body
 ENVELOPE_SHARE: Final = 0.97  # on the envelope itself the gimbals are singular
-CREEP: Final = 0.3  # of the gap to the body-rate limit; asking for all of it would overshoot
-ON_TARGET: Final = 1e-5  # rad; nearer than this the error has no axis worth following
+TORQUER_SHARE: Final = 0.6  # an approach peaks at 1.5 times its mean torque; a tenth is spare
 
 
 class AgileGuidance(Guidance):
-    """Asks for a rate about the present error axis: the least of a cruise rate and a braking curve.
+    """A slew has two legs. It cruises about the present error axis, and then flies an `Approach`.
 
-    It works from the state and keeps no plan, so a new target or a lost unit needs no special case.
-    Near the target it hands over to the control law, whose closing rate the curve runs into.
-    With `keep_level` it leaves the shortest way for one that adds no tilt.
+    The cruise works from the state, and it is taken up again whenever the vehicle has fallen too
+    far from its approach. So a new target, a lost unit or a knock needs no special case.
+    With `keep_level` the cruise leaves the shortest way for one that adds no tilt.
 
-    On a target that moves, this rate is relative to the target's own, and the sum of the two stays
+    On a target that moves, the rate is relative to the target's own, and the sum of the two stays
     below `max_rate`, the body-rate limit.
     """
 
@@ -36,53 +36,70 @@ class AgileGuidance(Guidance):
     ) -> None:
         self._keep_level = keep_level
         self._torque = tuning.torque
-        self._response = tuning.response
         self._gain = closing_gain
+        self._shortest = SHORTEST / closing_gain
         self._max_rate = max_rate
         self._envelope = EnvelopeReach()
+        self._approach = Approach(-math.inf, 1.0, zeros(), zeros(), zeros())
+        self._new_target = False
 
     def restart(self, state: State, reference: Reference) -> None:
-        reference.arriving = False
+        reference.arriving, self._new_target = False, True
 
     def guide(self, state: State, health: Health, reference: Reference) -> None:
-        if self._keep_level:
-            error = swing_and_twist(state.attitude, reference.target)
-        else:
-            error = to_rotation_vector(between(state.attitude, reference.target))
-        angle = norm(error)
-        if angle < ON_TARGET:
-            _announce_arrival(state, health, reference, after_slew=False)
-            reference.follow_target()
-            return
+        torque = self._torque * _strength(state, health)
+        if reference.arriving:
+            self._approach.place(state.time, reference)
+            behind = to_rotation_vector(between(state.attitude, reference.attitude))
+            reference.arriving = self._is_near(state, behind, torque)
+        if not reference.arriving:
+            self._fly_on(state, health, reference, torque)
+        self._new_target = False
+
+    def _is_near(self, state: State, error: Vec3, torque: float) -> bool:
+        """Whether the control law alone would close this within the torque and the limits."""
+        rate = scale(error, self._gain)
+        most = torque / self._gain
+        if state.cluster.units:
+            most = min(most, state.cluster.wheel_momentum)
+        slow = 2.0 * norm(rate) < top_speed(self._max_rate, 0.0)
+        return slow and norm(transform(state.inertia, rate)) < most
+
+    def _fly_on(self, state: State, health: Health, reference: Reference, torque: float) -> None:
+        turn = to_rotation_vector(between(state.attitude, reference.target))
+        error = swing_and_twist(state.attitude, reference.target) if self._keep_level else turn
+        angle = norm(error) + 1e-300
         axis = scale(error, 1.0 / angle)
         load = transform(state.inertia, axis)
-        braking = BRAKING_SHARE * self._torque * _strength(state, health) / norm(load)
-        top = room = top_speed(self._max_rate, 0.0)
         carried = carried_change = zeros()
         if reference.moving:
             carried, carried_change = self._target_motion(state, reference)
-            top = top_speed(self._max_rate, norm(carried))
-            room = max(closing_room(carried, axis, top), 1e-9)
-        cruise = min(room, self._cruise(state, health, axis, load, carried))
-        if angle * self._gain <= min(braking / self._gain, cruise):
-            _announce_arrival(state, health, reference, after_slew=True)
-            reference.follow_target()
+        speed, near = sub(state.rate, carried), self._is_near(state, error, torque)
+        to_shed = norm(transform(state.inertia, speed))
+        if near:
+            to_shed += self._gain * angle * norm(load)
+        duration = self._shortest + to_shed / torque
+        # The actuators can drop their present torque within the shortest time.
+        net_torque = sub(state.delivered_torque(), state.gyroscopic_torque())
+        change = sub(transform(state.inverse_inertia, net_torque), carried_change)
+        change = scale(change, self._shortest / duration)
+        covered = duration * (0.5 * dot(speed, axis) + duration * dot(change, axis) / 12.0)
+        if near or angle <= covered:
+            self._approach = Approach(state.time, duration, scale(turn, -1.0), speed, change)
+            self._approach.place(state.time, reference)
+            reference.arriving = True
             return
-        speed = norm(sub(state.rate, carried))
-        ahead = self._rate(angle - speed * self._response, braking, cruise)
-        if reference.arriving or ahead < min(cruise, speed):
-            _announce_arrival(state, health, reference, after_slew=True)
-        rate, preview = self._rate(angle, braking, cruise), 2.0 * self._response
-        change = -braking
-        if rate == cruise:  # the gimbals must be on their way before the braking curve begins
-            change = (self._rate(angle - rate * preview, braking, cruise) - rate) / preview
-        wanted = add_scaled(carried, axis, rate)
-        size = norm(wanted) + 1e-300
-        along = max(dot(state.rate, wanted) / size, 0.0)
-        share = min(1.0, (along + CREEP * (top - along)) / size)
-        reference.attitude = state.attitude
-        reference.rate = scale(wanted, share)
-        reference.acceleration = scale(add_scaled(carried_change, axis, change), share)
+        room = closing_room(carried, axis, top_speed(self._max_rate, norm(carried)))
+        if norm(state.rate) > wary_speed(self._max_rate, norm(carried)):
+            room = 0.0  # the rate that was asked for is out of reach, and the nearest is too fast
+        # The rate from which an approach would just cover the angle.
+        shortest, slowness = self._shortest, norm(load) / torque
+        latest = 4.0 * angle / (shortest + math.sqrt(shortest * shortest + 8.0 * slowness * angle))
+        rate = min(min(room, latest), self._cruise(state, health, axis, load, carried))
+        reference.attitude, reference.jerk = state.attitude, zeros()
+        reference.rate, reference.acceleration = add_scaled(carried, axis, rate), carried_change
+        if self._new_target:
+            reference.slews += 1
 
     def _target_motion(self, state: State, reference: Reference) -> tuple[Vec3, Vec3]:
         """The body rate that keeps the error as it is, and that rate's change."""
@@ -105,29 +122,11 @@ class AgileGuidance(Guidance):
         swing = SWING_SHARE * self._torque / (norm(cross(axis, total)) + 1e-30)
         return min(reach / inertia, swing)
 
-    def _rate(self, angle: float, braking: float, cruise: float) -> float:
-        knee = braking / (self._gain * self._gain)
-        if angle < knee:
-            return min(cruise, self._gain * max(angle, 0.0))
-        return min(cruise, math.sqrt(braking * (2.0 * angle - knee)))
-
-
-def _announce_arrival(state: State, health: Health, reference: Reference, after_slew: bool) -> None:
-    """Tell the steering what it will have to hold at the target."""
-    cluster = state.cluster
-    if after_slew and not reference.arriving:
-        reference.arrivals += 1
-    reference.arriving = True
-    there = to_body(between(state.attitude, reference.target), state.total_momentum())
-    if reference.moving:
-        there = sub(there, transform(state.inertia, reference.target_rate))
-    reference.rest_momentum = sub(there, cluster.fixed_momentum(health))
-
 
 def _strength(state: State, health: Health) -> float:
-    """The working units' share of a healthy four-unit cluster's torque."""
+    """The mean torque of an approach, over the tuning's. Four healthy units give all of it."""
     if not state.cluster.units:
-        return 1.0
+        return TORQUER_SHARE
     total = 0.0
     for unit in state.cluster.units:
         total += abs(unit.momentum_ratio) * health.units[unit.index].usable_effectiveness()

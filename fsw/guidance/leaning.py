@@ -94,7 +94,6 @@ class Leaning:
         if reference.leaning:
             wanted = scale((x, y, 0.0), -self._gain / QUICKEST * full / max(size, 1e-30))
             self._move(self._goal(state, reference.target, wanted), top_rate, state.dt, reference)
-            reference.rest_momentum = held
 
     def _enter(self, stage: str) -> None:
         self._stage, self._waited = stage, 0.0

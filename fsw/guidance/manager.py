@@ -18,6 +18,7 @@ from fsw.guidance.table import AttitudeTable, TableTarget
 from fsw.guidance.tilt_limit import beyond, detour_tilt, eigenaxis_tilt
 from fsw.guidance.track_refusal import TrackLimits, track_refusal
 from fsw.maths.quaternion import Quat, angle, between, tilt
+from fsw.maths.vector import zeros
 from fsw.modes import PARKING, SAFE, STANDBY
 from fsw.ports import Demands
 from fsw.steering.rates import WantedRate
@@ -140,25 +141,31 @@ class GuidanceManager:
 
     def guide(self, state: State, health: Health, events: list[Event]) -> Reference:
         reference = self.reference
-        reference.timed = False
+        reference.timed, reference.jerk = False, zeros()
         if self._mode is SAFE:  # with no attitude error, a control law only damps the rates
             reference.hold(state.attitude)
         elif self._mode is PARKING:
             self.parking.guide(state, health, reference, events)
         else:
-            if self._restart:
-                self._restart = False
-                self._guidance = self._choose(state, events)
-                self._guidance.restart(state, reference)
-            self._guidance.guide(state, health, reference)
-            if self._guidance is not self._agile and self._watch.enabled:
-                self._keep_rate_limit(state, health, events)
+            if reference.leaning:
+                self._restart, reference.arriving = True, False
+            else:
+                self._point(state, health, events)
             if self._leaning is not None:
                 self._leaning.guide(state, health, reference, events)
         return reference
 
     def _table_target(self, table: AttitudeTable, from_now: bool) -> TableTarget:
         return TableTarget(table, from_now, self._limits.max_rate, self._watch.horizon)
+
+    def _point(self, state: State, health: Health, events: list[Event]) -> None:
+        if self._restart:
+            self._restart = False
+            self._guidance = self._choose(state, events)
+            self._guidance.restart(state, self.reference)
+        self._guidance.guide(state, health, self.reference)
+        if self._guidance is not self._agile and self._watch.enabled:
+            self._keep_rate_limit(state, health, events)
 
     def _choose(self, state: State, events: list[Event]) -> Guidance:
         if self._tracking:

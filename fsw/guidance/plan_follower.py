@@ -90,7 +90,7 @@ class PlanFollower:
             return False
         if not track.advance(self._pace * state.dt if self._begun else 0.0):
             self.drop()
-            reference.arriving = True  # at rest already: the steering need seek no other place
+            reference.arriving = True  # agile guidance has only to hold the target
             return False
         track.place(reference)
         self._compare(state, last_demands, reference, track)

@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from fsw.estimation.state import State
-from fsw.guidance.rate_limit import top_speed
+from fsw.guidance.rate_limit import wary_speed
 from fsw.guidance.reference import Reference
 from fsw.maths.vector import add_scaled, norm, sub, transform
 
@@ -20,7 +20,7 @@ class RateWatch:
         self.horizon = HORIZON * response
 
     def near_limit(self, state: State, reference: Reference) -> bool:
-        top = 0.5 * (self._limit + top_speed(self._limit, norm(reference.target_rate)))
+        top = wary_speed(self._limit, norm(reference.target_rate))
         torque = sub(state.demanded_torque(), state.gyroscopic_torque())
         soon = add_scaled(state.rate, transform(state.inverse_inertia, torque), self.horizon)
         return max(norm(soon), norm(state.rate), norm(reference.rate)) > top

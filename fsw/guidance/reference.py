@@ -15,6 +15,7 @@ class Reference:
         self.attitude: Quat = identity()
         self.rate: Vec3 = zeros()
         self.acceleration: Vec3 = zeros()
+        self.jerk: Vec3 = zeros()  # zero where guidance does not know it
         self.target: Quat = identity()  # where the vehicle should end up
         self.moving = False  # if not, the next two are zero
         self.target_rate: Vec3 = zeros()  # in the target's axes
@@ -24,11 +25,10 @@ class Reference:
         self.leaning = False  # a table is off its target on purpose, to unload the cluster
         self.will_unload = False  # it will do so before horizontal momentum fills the cluster
         # For a steering law that looks ahead:
+        self.slews = 0  # counts the targets that needed a cruise
         self.arriving = False  # braking for the target, or holding it
         self.slack_axis: Vec3 = zeros()  # a unit vector about which torque matters little, or zero
         self.probing_rate = 0.0  # for the gimbal of a silent wheel, to show its momentum
-        self.arrivals = -1  # counts the slews that have begun to brake
-        self.rest_momentum: Vec3 = zeros()  # of the working units at the target, in body axes there
 
     def hold(self, attitude: Quat) -> None:
         self.attitude, self.rate, self.acceleration = attitude, zeros(), zeros()

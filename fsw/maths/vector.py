@@ -113,6 +113,19 @@ def adjugate(m: Mat3) -> Mat3:
     return (cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]))
 
 
+def solve(m: Mat3, b: Vec3) -> Vec3:
+    """m⁻¹ b for m ≥ I, by L D Lᵀ. Unlike the adjugate, that stays exact when m is lopsided."""
+    (xx, xy, xz), (_, yy, yz), (_, _, zz) = m
+    y_on_x, z_on_x = xy / xx, xz / xx
+    second, shared = max(yy - y_on_x * xy, 1.0), yz - y_on_x * xz
+    z_on_y = shared / second
+    third = max(zz - z_on_x * xz - z_on_y * shared, 1.0)
+    rest = b[1] - y_on_x * b[0]
+    z = (b[2] - z_on_x * b[0] - z_on_y * rest) / third
+    y = rest / second - z_on_y * z
+    return (b[0] / xx - y_on_x * y - z_on_x * z, y, z)
+
+
 def inverse(m: Mat3) -> Mat3:
     """The inverse of a symmetric matrix, or zero where it has none."""
     rows = adjugate(m)

@@ -1,117 +1,107 @@
-"""The default steering law."""
+"""The default steering law. docs/steering.md derives it."""
 
 import math
 from typing import Final
 
-from fsw.estimation.cluster import ClusterState
+from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.limiter import allowed_rate
-from fsw.maths.vector import Mat3, Vec3, add_scaled, adjugate, clip, determinant, dot, norm, zeros
-from fsw.steering.bounded import BoundedRate, allocate
+from fsw.maths.vector import Vec3, add_scaled, adjugate, clip, dot, norm, sub, transform, zeros
+from fsw.steering.bounded import Input, allocate
+from fsw.steering.funnel import SETTLING, Funnel
 from fsw.steering.law import SteeringLaw, weighted_gram
+from fsw.steering.metric import Metric, turning_cost
 from fsw.steering.null_motion import determinant_slope
 from fsw.steering.rates import WantedRate
-from fsw.steering.reconfiguration import Reconfiguration
-from fsw.steering.singularity_escape import SingularityEscape
 from fsw.vehicle.health import Health
+from fsw.vehicle.specification import Vehicle
 from fsw.vehicle.tuning import Tuning
 
-SINGULAR_DAMPING: Final = 1e-3  # it fades with det(A A^T), or the drift would leak torque
-DRIFT_GAIN: Final = 0.2  # of the drift away from singularities, over the stiffness
-DRIFT_SHARE: Final = 0.2  # of the rate limit, at most
-PUSH_GAIN: Final = 0.5  # on a wheel that points against the unmet torque
-SLACK_WEIGHT: Final = 0.2  # of the torque about an axis that matters little
-
-
-def _slackened(torque: Vec3, axis: Vec3) -> Vec3:
-    return add_scaled(torque, axis, (SLACK_WEIGHT - 1.0) * dot(torque, axis))
+FAILING_SHARE: Final = 0.5  # of the wanted torque that goes unmet
+FAINT: Final = 1e-3  # of the rate limit: less than this unmet is noise
+DRIFT_GAIN: Final = 10.0  # over the rate that the torque needs, so that the drift keeps ahead
+DRIFT_SHARE: Final = 0.2  # of the rate limit, and of a radian in a response time
 
 
 class Allocator(SteeringLaw):
     """Least squares within the rate and travel bounds, on the Jacobian one servo lag ahead.
 
-    The damping grows with the torque that went unmet. That torque pulls each wheel toward itself
-    like a spring, so this caps the spring's stiffness at what the servos can follow.
-
-    `SingularityEscape` leaves a singularity. With `null_motion` the gimbals also move for their own
-    sake: away from singularities, and to good rest angles (`Reconfiguration`).
+    That alone would stall in a singularity or on an end stop, so a `Funnel` leads the gimbals past.
+    With `null_motion` they also move before there is trouble: for each leg of a slew, and between
+    slews away from singularities.
     """
 
-    def __init__(self, tuning: Tuning, unit_count: int, null_motion: bool) -> None:
-        self._unknowns = [BoundedRate() for _ in range(unit_count)]
+    def __init__(self, vehicle: Vehicle, tuning: Tuning, null_motion: bool) -> None:
+        self._inputs = [Input() for _ in vehicle.cluster.units]
+        self._metric = Metric(vehicle.inertia)
+        self._max_rate = _usable_rate(vehicle, tuning, self._metric.lightest)
+        self._funnel = Funnel(vehicle, self._metric, tuning.response, self._max_rate, null_motion)
+        self._fastest_drift = DRIFT_SHARE * min(self._max_rate, 1.0 / tuning.response)
         self._lag = tuning.lag
-        self._stiffness = 1.5 / tuning.response
+        self._response = tuning.response
         self._null_motion = null_motion
-        self._escape = SingularityEscape(tuning)
-        self._reconfiguration = Reconfiguration(tuning, unit_count)
         self._unmet: Vec3 = zeros()
-        self._time = math.inf  # of the last cycle
+        self._lasting: Vec3 = zeros()  # the wanted torque without its noise
+        self._failing = False
 
     def keeps_travel(self) -> bool:
         return True
 
     def reset(self) -> None:
-        self._time, self._unmet = math.inf, zeros()
-        self._escape.cancel(self._time)
-        self._reconfiguration.cancel()
+        self._unmet, self._lasting, self._failing = zeros(), zeros(), False
+        self._funnel.reset()
 
     def steer(
         self,
-        cluster: ClusterState,
+        state: State,
         health: Health,
         reference: Reference,
         wanted: Vec3,
-        time: float,
         rates: list[WantedRate],
     ) -> None:
-        unknowns = self._unknowns
-        dt, self._time = max(time - self._time, 0.0), time
-        gram = weighted_gram(cluster, rates)
-        det = abs(determinant(gram))
-        self._pose(cluster, rates, reference.probing_rate)
-        if self._null_motion:
-            self._prefer(cluster, rates, adjugate(gram), det)
-            self._reconfiguration.apply(
-                cluster, health, reference, unknowns, wanted, self._unmet, dt
-            )
-        if self._null_motion and reference.arriving:
-            self._escape.cancel(time)
-        else:
-            self._escape.apply(cluster, health, rates, unknowns, self._unmet, time)
-        damping = SINGULAR_DAMPING / (1.0 + 100.0 * det) + norm(self._unmet) / self._stiffness
-        slack = reference.slack_axis
-        if norm(slack) > 0.0:
-            for unknown in unknowns:
-                unknown.column = _slackened(unknown.column, slack)
-            self._unmet = _slackened(allocate(unknowns, _slackened(wanted, slack), damping), slack)
-        else:
-            self._unmet = allocate(unknowns, wanted, damping)
-        for unit in cluster.units:
-            rates[unit.index].rate = unknowns[unit.index].rate
+        inputs, funnel = self._inputs, self._funnel
+        if not inputs:
+            return
+        self._metric.slacken(reference.slack_axis)
+        funnel.update(state, health, reference, self._failing)
+        self._pose(state, rates, reference.probing_rate)
+        if self._null_motion and funnel.radius == math.inf:
+            self._drift(state, rates, wanted)
+        weighed = transform(self._metric.rows, wanted)
+        self._unmet = allocate(inputs, weighed)
+        self._failing = norm(self._unmet) > FAILING_SHARE * norm(weighed) + FAINT * self._max_rate
+        for index, rate in enumerate(inputs):
+            rates[index].rate = rate.value
 
-    def _pose(self, cluster: ClusterState, rates: list[WantedRate], probing_rate: float) -> None:
+    def _pose(self, state: State, rates: list[WantedRate], probing_rate: float) -> None:
+        cluster, weights, pull = state.cluster, self._metric.rows, self._metric.pull(self._unmet)
         for unit in cluster.units:
-            unknown, weight = self._unknowns[unit.index], rates[unit.index].weight
-            unknown.column = unit.column_at(unit.servo.angle + self._lag * unit.servo.rate)
-            unknown.rate = probing_rate if unit.wheel_silent and weight > 0.0 else 0.0
-            unknown.weight = weight
-            unknown.low = -allowed_rate(cluster, unit, -1.0) * weight
-            unknown.high = allowed_rate(cluster, unit, 1.0) * weight
+            rate, effectiveness = self._inputs[unit.index], rates[unit.index].weight
+            direction, column = unit.axes_after(self._lag * unit.servo.rate)
+            rate.column = transform(weights, column)
+            rate.cost = turning_cost(direction, pull, self._response)
+            rate.preferred = probing_rate if unit.wheel_silent else 0.0
+            rate.low = -min(allowed_rate(cluster, unit, -1.0) * effectiveness, self._max_rate)
+            rate.high = min(allowed_rate(cluster, unit, 1.0) * effectiveness, self._max_rate)
+            if self._funnel.radius < math.inf:
+                self._funnel.confine(unit.index, unit.servo.angle, rate)
 
-    def _prefer(
-        self, cluster: ClusterState, rates: list[WantedRate], gram_adjugate: Mat3, det: float
-    ) -> None:
-        """Up the gradient of log det(A A^T), and round for a wheel that points the wrong way."""
-        gain = DRIFT_GAIN * self._stiffness / (det + 0.1)
-        cap = DRIFT_SHARE * cluster.max_rate
-        for unit in cluster.units:
-            unknown, weight = self._unknowns[unit.index], rates[unit.index].weight
-            unknown.rate = clip(gain * determinant_slope(unit, weight, gram_adjugate), -cap, cap)
-            against = -dot(unit.direction, self._unmet)
-            size = clip(PUSH_GAIN * against, 0.0, cluster.max_rate) if weight > 0.0 else 0.0
-            # A push leaves torque of its own unmet, which must not turn it round in the next cycle.
-            # The small term breaks the tie on a singularity, where both ways are as good.
-            unknown.push = math.copysign(
-                size, dot(unknown.column, self._unmet) + unknown.push + 1e-9
-            )
-            unknown.rate += unknown.push
+    def _drift(self, state: State, rates: list[WantedRate], wanted: Vec3) -> None:
+        """Up the slope of log det(A Aᵀ). With no lasting torque to make, the gimbals rest."""
+        share = state.dt / (state.dt + SETTLING * self._response)
+        self._lasting = add_scaled(self._lasting, sub(wanted, self._lasting), share)
+        pace = min(DRIFT_GAIN * norm(self._lasting), self._fastest_drift)
+        gram = weighted_gram(state.cluster, rates)
+        cofactors = adjugate(gram)
+        det = abs(dot(gram[0], cofactors[0])) + FAINT
+        for unit in state.cluster.units:
+            slope = determinant_slope(unit, rates[unit.index].weight, cofactors) / det
+            self._inputs[unit.index].preferred = pace * clip(slope, -1.0, 1.0)
+
+
+def _usable_rate(vehicle: Vehicle, tuning: Tuning, lightest: float) -> float:
+    """While a gimbal coasts to rest, its wheel's path bends. That alone must not pass the limit."""
+    cluster = vehicle.cluster
+    coast = cluster.lag + 0.5 * tuning.ramp + vehicle.period
+    angle = math.sqrt(lightest * vehicle.max_body_rate / cluster.momentum)
+    return min(cluster.max_rate, angle / coast)

@@ -1,53 +1,77 @@
-"""Damped least squares with a bound on each gimbal's rate."""
+"""Least squares with a cost and bounds on each input, solved exactly by an active-set method."""
 
-from fsw.maths.vector import (
-    Vec3,
-    add_outer,
-    add_scaled,
-    add_symmetric,
-    clip,
-    dot,
-    inverse,
-    scale,
-    transform,
-    zero_matrix,
-    zeros,
-)
+from typing import Final
+
+from fsw.maths.vector import Mat3, Vec3, add_outer, add_scaled, clip, dot, solve, zeros
+
+PASSES: Final = 6  # for each input, at most; random problems with 16 inputs needed over 4
 
 
-class BoundedRate:
-    """One unit's part in the problem."""
+class Input:
+    """One thing that an actuator can be asked for: a column of the Jacobian, bounds and a cost."""
 
     def __init__(self) -> None:
         self.column: Vec3 = zeros()
-        self.rate = 0.0  # going in, the rate preferred; coming out, the answer
-        self.weight = 0.0  # zero holds the rate where it is
+        self.cost = 1.0  # of the square of its distance from the preferred value
+        self.preferred = 0.0
         self.low = 0.0
         self.high = 0.0
-        self.push = 0.0  # the part of the preferred rate that turns a wrong-way wheel round
+        self.value = 0.0  # the answer
+        self.side = 0.0  # the bound that holds it, 1 or -1; zero if it is free
+        self.aim = 0.0  # where it would go if it were free
 
 
-def allocate(unknowns: list[BoundedRate], wanted: Vec3, damping: float) -> Vec3:
-    """Minimise |A rates - wanted|² / damping + |rates - preferred|². Returns what is left unmet.
+def allocate(inputs: list[Input], wanted: Vec3) -> Vec3:
+    """Minimise |wanted - sum(column value)|² + sum(cost (value - preferred)²) within the bounds.
 
-    The unit furthest past a bound is held there and the rest solved again: one pass a unit at most.
+    Returns what is left unmet. It starts from the last answer, so one pass is usually enough. Each
+    pass keeps the bounds and lowers the cost, so the answer is sound even if the passes run out.
     """
-    while True:
-        gram, rest = zero_matrix(), wanted
-        for unknown in unknowns:
-            gram = add_outer(gram, unknown.column, unknown.weight)
-            rest = add_scaled(rest, unknown.column, -unknown.rate)
-        multiplier = transform(inverse(add_symmetric(gram, damping, zeros())), rest)
-        worst, excess, bound = -1, 0.0, 0.0
-        for index in range(len(unknowns)):
-            unknown = unknowns[index]
-            rate = unknown.rate + unknown.weight * dot(unknown.column, multiplier)
-            held = clip(rate, unknown.low, unknown.high)
-            if unknown.weight > 0.0 and abs(rate - held) > excess:
-                worst, excess, bound = index, abs(rate - held), held
-        if worst < 0:
+    for each in inputs:
+        if each.low >= each.high:
+            each.side = 1.0
+        start = each.value if each.side == 0.0 else each.high if each.side > 0.0 else each.low
+        each.value = clip(start, each.low, each.high)
+    unmet = wanted
+    for _ in range(PASSES * len(inputs)):
+        unmet = _unmet_with_these_held(inputs, wanted)
+        if _step(inputs, unmet):
             break
-        unknowns[worst].rate, unknowns[worst].weight = bound, 0.0
-    for unknown in unknowns:
-        unknown.rate += unknown.weight * dot(unknown.column, multiplier)
-    return scale(multiplier, damping)
+    return unmet
+
+
+def _unmet_with_these_held(inputs: list[Input], wanted: Vec3) -> Vec3:
+    """A free input is preferred + column . unmet / cost, which leaves three equations."""
+    system: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    for each in inputs:
+        if each.side == 0.0:
+            system = add_outer(system, each.column, 1.0 / each.cost)
+            wanted = add_scaled(wanted, each.column, -each.preferred)
+        else:
+            wanted = add_scaled(wanted, each.column, -each.value)
+    return solve(system, wanted)
+
+
+def _step(inputs: list[Input], unmet: Vec3) -> bool:
+    """Go until a bound is in the way and hold that, or else release one. True at the optimum."""
+    share, blocked, pull, released = 1.0, -1, 1e-9, -1
+    for index, each in enumerate(inputs):
+        aim = each.aim = each.preferred + dot(each.column, unmet) / each.cost
+        if each.side != 0.0:
+            inward = each.side * (each.value - aim)
+            if inward > pull and each.low < each.high:
+                pull, released = inward, index
+        elif aim < each.low or aim > each.high:
+            reached = (clip(aim, each.low, each.high) - each.value) / (aim - each.value)
+            if reached < share:
+                share, blocked = reached, index
+    for each in inputs:
+        if each.side == 0.0:
+            each.value = clip(each.value + share * (each.aim - each.value), each.low, each.high)
+    if blocked >= 0:
+        held = inputs[blocked]
+        held.side = 1.0 if held.aim > held.high else -1.0
+        held.value = clip(held.aim, held.low, held.high)
+    elif released >= 0:
+        inputs[released].side = 0.0
+    return blocked < 0 and released < 0

@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from fsw.estimation.cluster import ClusterState
+from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.maths.vector import Mat3, Vec3, add_outer, dot, zero_matrix
 from fsw.steering.rates import WantedRate
@@ -20,11 +21,10 @@ class SteeringLaw(Protocol):
 
     def steer(
         self,
-        cluster: ClusterState,
+        state: State,
         health: Health,
         reference: Reference,
         wanted: Vec3,
-        time: float,
         rates: list[WantedRate],
     ) -> None:
         """Set each of the `rates`, to zero where its weight is zero. Called once in a cycle.

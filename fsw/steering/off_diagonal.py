@@ -1,6 +1,6 @@
 """Wie's off-diagonal singularity-robust inverse."""
 
-from fsw.estimation.cluster import ClusterState
+from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.maths.vector import Vec3, add, add_outer, determinant, dot, zeros
 from fsw.steering.law import SteeringLaw, distribute, weighted_gram
@@ -23,13 +23,13 @@ class OffDiagonalInverse(SteeringLaw):
 
     def steer(
         self,
-        cluster: ClusterState,
+        state: State,
         health: Health,
         reference: Reference,
         wanted: Vec3,
-        time: float,
         rates: list[WantedRate],
     ) -> None:
+        cluster = state.cluster
         det = determinant(weighted_gram(cluster, rates))
         together = zeros()  # W is gamma times all ones, plus a diagonal
         for unit in cluster.units:
@@ -37,7 +37,7 @@ class OffDiagonalInverse(SteeringLaw):
                 together = add(together, unit.column)
                 rates[unit.index].weight *= self._weights[unit.index] - self._gamma
         gram = add_outer(weighted_gram(cluster, rates), together, self._gamma)
-        multiplier = self._damping.solve(gram, det, wanted, time)
+        multiplier = self._damping.solve(gram, det, wanted, state.time)
         distribute(cluster, multiplier, rates)
         for unit in cluster.units:
             if rates[unit.index].weight > 0.0:

@@ -2,7 +2,8 @@
 
 import math
 
-from fsw.estimation.cluster import ClusterState, UnitState
+from fsw.estimation.cluster import UnitState
+from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.maths.vector import Vec3, cross, dot, norm
 from fsw.steering.law import SteeringLaw
@@ -42,13 +43,13 @@ class PairSeparation(SteeringLaw):
 
     def steer(
         self,
-        cluster: ClusterState,
+        state: State,
         health: Health,
         reference: Reference,
         wanted: Vec3,
-        time: float,
         rates: list[WantedRate],
     ) -> None:
+        cluster = state.cluster
         aligned = [
             (cluster.units[first], cluster.units[second])
             for first, second in self._pairs
@@ -57,7 +58,7 @@ class PairSeparation(SteeringLaw):
         weights = [rates[second.index].weight for _, second in aligned]
         for _, second in aligned:
             rates[second.index].weight = 0.0
-        self._inverse.steer(cluster, health, reference, wanted, time, rates)
+        self._inverse.steer(state, health, reference, wanted, rates)
         for (first, second), weight in zip(aligned, weights):  # noqa: B905
             rates[second.index].weight = weight
             if self._counter_turn:

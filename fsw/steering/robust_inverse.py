@@ -3,7 +3,7 @@
 import math
 from typing import Final
 
-from fsw.estimation.cluster import ClusterState
+from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.maths.vector import Mat3, Vec3, add_symmetric, determinant, inverse, transform
 from fsw.steering.law import SteeringLaw, distribute, weighted_gram
@@ -58,12 +58,12 @@ class RobustInverse(SteeringLaw):
 
     def steer(
         self,
-        cluster: ClusterState,
+        state: State,
         health: Health,
         reference: Reference,
         wanted: Vec3,
-        time: float,
         rates: list[WantedRate],
     ) -> None:
+        cluster = state.cluster
         gram = weighted_gram(cluster, rates)
-        distribute(cluster, self._damping.solve(gram, determinant(gram), wanted, time), rates)
+        distribute(cluster, self._damping.solve(gram, determinant(gram), wanted, state.time), rates)

@@ -43,7 +43,7 @@ class Steering:
     ) -> list[WantedRate]:
         """The gimbal rates for a torque on the body."""
         cluster = state.cluster
-        rates = self.solve(cluster, health, reference, scale(torque, -1.0), state.time)
+        rates = self.solve(state, health, reference, scale(torque, -1.0))
         if self._lead > 0.0:
             for unit in cluster.units:
                 wanted, rate = rates[unit.index], unit.servo.rate
@@ -54,36 +54,30 @@ class Steering:
         return rates
 
     def solve(
-        self,
-        cluster: ClusterState,
-        health: Health,
-        reference: Reference,
-        momentum_rate: Vec3,
-        time: float,
+        self, state: State, health: Health, reference: Reference, momentum_rate: Vec3
     ) -> list[WantedRate]:
+        cluster = state.cluster
         rates, wanted = self._rates, scale(momentum_rate, 1.0 / cluster.wheel_momentum)
-        blocked = self._blocked(cluster, health, reference, wanted) if self._minds_stops else 0
+        blocked = self._blocked(state, health, reference, wanted) if self._minds_stops else 0
         _weigh(health, 0 if self._law_keeps_travel else blocked, rates)
-        self._law.steer(cluster, health, reference, wanted, time, rates)
+        self._law.steer(state, health, reference, wanted, rates)
         if self._null_motion is not None:
             if self._law_keeps_travel:
                 _weigh(health, blocked, rates)
             self._null_motion.add(cluster, rates)
         return rates
 
-    def _blocked(
-        self, cluster: ClusterState, health: Health, reference: Reference, wanted: Vec3
-    ) -> int:
+    def _blocked(self, state: State, health: Health, reference: Reference, wanted: Vec3) -> int:
         """A bit for each gimbal that the wanted torque would push against its end stop.
 
         A law may have a memory, so it cannot be asked twice. The SR inverse is asked in its place.
         """
-        rates, blocked = self._rates, 0
+        cluster, rates, blocked = state.cluster, self._rates, 0
         if not any(_at_stop(cluster, unit) for unit in cluster.units):
             return blocked
         for _ in cluster.units:
             _weigh(health, blocked, rates)
-            self._trial.steer(cluster, health, reference, wanted, 0.0, rates)
+            self._trial.steer(state, health, reference, wanted, rates)
             if self._null_motion is not None:
                 self._null_motion.add(cluster, rates)
             newly_blocked = _pushed(cluster, rates) & ~blocked

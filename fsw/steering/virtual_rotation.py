@@ -3,6 +3,7 @@
 from typing import Final
 
 from fsw.estimation.cluster import ClusterState, UnitState
+from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.maths.vector import Mat3, Vec3, add_outer, determinant, dot, zero_matrix
 from fsw.steering.law import SteeringLaw
@@ -26,26 +27,26 @@ class VirtualRotation(SteeringLaw):
 
     def steer(
         self,
-        cluster: ClusterState,
+        state: State,
         health: Health,
         reference: Reference,
         wanted: Vec3,
-        time: float,
         rates: list[WantedRate],
     ) -> None:
+        cluster = state.cluster
         turn, gram = 0.0, _gram(cluster, rates, 0.0)
         for steps in range(1, MOST_ROTATIONS + 1):
             if determinant(gram) >= self._threshold:
                 break
             turn = steps * self._rotation
             gram = _gram(cluster, rates, turn)
-        multiplier = self._undamped.solve(gram, 0.0, wanted, time)
+        multiplier = self._undamped.solve(gram, 0.0, wanted, state.time)
         for unit in cluster.units:
             rates[unit.index].rate = rates[unit.index].weight * dot(_column(unit, turn), multiplier)
 
 
 def _column(unit: UnitState, turn: float) -> Vec3:
-    return unit.column_at(unit.servo.angle + turn) if unit.index % 2 else unit.column
+    return unit.axes_at(unit.servo.angle + turn)[1] if unit.index % 2 else unit.column
 
 
 def _gram(cluster: ClusterState, rates: list[WantedRate], turn: float) -> Mat3:

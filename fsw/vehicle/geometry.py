@@ -24,6 +24,11 @@ def pyramid(skew: float, count: int = 4) -> list[Mount]:
     return custom([math.tau * i / count for i in range(count)], [skew] * count)
 
 
+def roof(skew: float, count: int = 4) -> list[Mount]:
+    """The first half of the units share a gimbal axis that leans toward +x, and the rest -x."""
+    return custom([0.0 if 2 * i < count else math.pi for i in range(count)], [skew] * count)
+
+
 def box() -> list[Mount]:
     """Meschini et al., equation 9."""
     about_z = Mount((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))

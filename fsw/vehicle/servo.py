@@ -17,6 +17,8 @@ class Servo:
         self.max_accel = max_accel
         self.angle = angle
         self.rate = 0.0
+        self._lags = 0.0  # in the last step, and what was left of a gap after it
+        self._decay = 1.0
 
     def advance(self, demand: float, dt: float) -> None:
         self.advance_with_lag(demand, dt, self.lag)
@@ -33,6 +35,9 @@ class Servo:
             gap -= gain
             dt -= ramp
         if dt > 0.0:
-            left = gap * math.exp(-dt / lag) if lag > 0.0 else 0.0
+            lags = dt / lag if lag > 0.0 else math.inf
+            if lags != self._lags:  # most steps are like the last, and exp is slow
+                self._lags, self._decay = lags, math.exp(-lags)
+            left = gap * self._decay
             self.angle += target * dt - (gap - left) * lag
             self.rate = target - left

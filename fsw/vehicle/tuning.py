@@ -1,7 +1,7 @@
 """The default laws' time scales, derived from the vehicle.
 
 The plain factors here and in the default laws were chosen on random vehicles and slews; the
-campaign `random-slews` is their check.
+campaigns `random-slews` and `hard-slews` are their check.
 """
 
 from typing import Final

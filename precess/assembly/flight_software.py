@@ -142,7 +142,7 @@ def _schedule(scenario: Scenario, vehicle: Vehicle, own: UserLaws) -> GainSchedu
 def _safe_laws(vehicle: Vehicle, reduction: GainReduction) -> Laws:
     """The defaults, whatever the scenario names: its own laws may be what went wrong."""
     tuning = Tuning(vehicle, lead=True)
-    allocator = Allocator(tuning, len(vehicle.cluster.units), null_motion=False)
+    allocator = Allocator(vehicle, tuning, null_motion=False)
     return Laws(
         default_control(vehicle, tuning, reduction),
         Steering(vehicle.cluster, allocator, None, tuning.lead),

@@ -44,7 +44,7 @@ def _law(
     )
     match settings.law:
         case "allocator":
-            return Allocator(tuning, len(units), null_motion=settings.null_motion is None)
+            return Allocator(vehicle, tuning, null_motion=settings.null_motion is None)
         case "pseudo_inverse":
             return RobustInverse(Damping())
         case "sr":

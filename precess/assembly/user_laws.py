@@ -11,7 +11,6 @@ from types import ModuleType
 from typing import Any
 
 from fsw.control.law import attitude_error, rate_error
-from fsw.estimation.cluster import ClusterState
 from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.maths.quaternion import Quat, to_body
@@ -89,16 +88,16 @@ class UserSteering:
 
     def steer(
         self,
-        cluster: ClusterState,
+        state: State,
         health: Health,
         reference: Reference,
         wanted: Vec3,
-        time: float,
         rates: list[WantedRate],
     ) -> None:
+        cluster = state.cluster
         units, momentum = cluster.units, cluster.wheel_momentum
         given = SteeringInput(
-            time,
+            state.time,
             scale(wanted, momentum),
             tuple(unit.servo.angle for unit in units),
             tuple(

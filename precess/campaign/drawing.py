@@ -3,20 +3,18 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from random import Random
 from typing import Any
 
-import numpy as np
+from pydantic import ValidationError
 
-from precess.analysis.envelope import Envelope
-from precess.assembly.vehicle import build_vehicle
-from precess.campaign.sampling import Sampler, random_direction, unquoted
+from precess.campaign.gimbal_angles import draw_gimbal_angles
+from precess.campaign.sampling import Sampler, unquoted
 from precess.inputs.errors import InputError
 from precess.inputs.expected import spelled_as
 from precess.inputs.overrides import apply_overrides
 from precess.scenario.model import Scenario
+from precess.scenario.vehicle import ClusterSettings
 
-SINGULAR_TRIES = 2000
 # A key of `truth` that is left out means "as the flight software believes".
 _BELIEFS = {
     "truth.inertia_kgm2": "spacecraft.inertia_kgm2",
@@ -43,7 +41,9 @@ def draw_case(
         case,
         values,
         lambda key: _own_value(scenario, changes, key),
-        lambda random, share: _singular_angles(scenario.changed(changes), random, share),
+        lambda name, random, size: draw_gimbal_angles(
+            name, _cluster(scenario, changes), random, size
+        ),
     )
     changes["seed"] = sampler.stream("seed").randrange(2**31)
     for section, templates, results in (("variables", variables, values), ("vary", vary, changes)):
@@ -83,6 +83,19 @@ def _value_at(data: Any, key: str) -> Any:
     return data
 
 
+def _cluster(scenario: Scenario, changes: Mapping[str, Any]) -> ClusterSettings:
+    """On its own, since the whole scenario may make no sense until it has its gimbal angles."""
+    data = scenario.resolved()
+    apply_overrides(data, changes)
+    if not data.get("cluster"):
+        raise ValueError("needs a vehicle with a cluster")
+    try:
+        return ClusterSettings.model_validate(data["cluster"])
+    except ValidationError:
+        scenario.changed(changes)  # says what is wrong in the usual words
+        raise
+
+
 def _own_value(scenario: Scenario, changes: Mapping[str, Any], key: str) -> Any:
     """As the keys above it in the file have left it."""
     data = scenario.resolved()
@@ -97,20 +110,3 @@ def _own_value(scenario: Scenario, changes: Mapping[str, Any], key: str) -> Any:
     if value is None:
         raise ValueError("the scenario has no value here to change; give it one, or use uniform")
     return value
-
-
-def _singular_angles(scenario: Scenario, random: Random, share: float) -> list[float]:
-    """Gimbal angles, in degrees, at which the working units can make no torque about some axis."""
-    units = build_vehicle(scenario).cluster.units
-    working = [index for index, unit in enumerate(units) if not unit.shut_down]
-    if not working:
-        raise ValueError("needs a vehicle with a cluster")
-    envelope = Envelope([units[index].mount for index in working])
-    for _ in range(SINGULAR_TRIES):
-        reversed_units = [place for place in range(len(working)) if random.random() < 0.5]
-        angles = envelope.singular_angles(np.array(random_direction(random)), reversed_units)
-        if np.linalg.norm(envelope.momentum(angles)) <= share * len(working):
-            found = dict(zip(working, angles, strict=True))
-            turns = (math.remainder(found.get(unit, 0.0), math.tau) for unit in range(len(units)))
-            return list(map(math.degrees, turns))
-    raise ValueError(f"no singularity was found that holds as little as {share}; allow more")

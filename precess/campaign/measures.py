@@ -4,15 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from fsw.commands import unit_name
-from fsw.events import MODE, Event
+from fsw.events import MODE, STALLED, Event
 from fsw.flight import FlightSoftware
-from fsw.maths.quaternion import Quat, to_body
 from fsw.maths.vector import norm
 from fsw.modes import SAFE
-from precess.analysis.envelope import Envelope
+from precess.campaign.survivors import Survivors
 from precess.scenario.model import Scenario
 from precess.session.result import Detection, Result
 from sim.plant import Plant
@@ -27,19 +23,21 @@ MEASURES: dict[str, type] = {
     "peak_rate_deg_s": float,
     "within_limits": bool,
     "momentum_shortfall": float,
+    "rest_clearance": float,
     "mode": str,
     "aborted": bool,
     "flown_s": float,
     "detections": float,
     "false_alarms": float,
     "disabled": float,
+    "stalls": float,
     "went_safe": bool,
+    "safe_at_s": float,
     "detected_unit": str,
     "finding": str,
     "detection_delay_s": float,
 }
 ROUNDING = 1 + 1e-9
-_IMMOBILISING = ("stuck", "runaway", "encoder_frozen", "silent")
 
 
 def measure(
@@ -49,6 +47,9 @@ def measure(
     shut_down = len(set(scenario.cluster.shut_down)) if scenario.cluster else 0
     settled = result.settling_time_s is not None
     injections = [event for event in result.events if event.kind == "injected"]
+    safe = [event.time for event in result.events if MODE.matches(event) and event.name == SAFE]
+    travel = scenario.cluster.travel() if scenario.cluster else []
+    survivors = Survivors(plant, travel, target, result.events)
     return {
         "passed": result.passed,
         "settled": settled,
@@ -58,14 +59,17 @@ def measure(
         "final_rate_deg_s": math.degrees(norm(plant.rate)),
         "peak_rate_deg_s": result.peak_rate_deg_s,
         "within_limits": _within_limits(scenario, result),
-        "momentum_shortfall": 0.0 if settled else _shortfall(plant, target, result.events),
+        "momentum_shortfall": 0.0 if settled else survivors.shortfall(),
+        "rest_clearance": survivors.clearance(),
         "mode": result.mode,
         "aborted": bool(result.aborted),
         "flown_s": result.cycles / scenario.rate_hz,
         "detections": len(result.detections),
         "false_alarms": sum(_is_false(found, injections) for found in result.detections),
         "disabled": scenario.unit_count() - flight.health.working_count() - shut_down,
-        "went_safe": any(MODE.matches(event) and event.name == SAFE for event in result.events),
+        "stalls": sum(STALLED.matches(event) for event in result.events),
+        "went_safe": bool(safe),
+        "safe_at_s": max(safe, default=math.inf),
         **_first_detection(result.detections, injections),
     }
 
@@ -94,28 +98,3 @@ def _first_detection(found: Sequence[Detection], injections: Sequence[Event]) ->
         "finding": first.finding,
         "detection_delay_s": round(first.at_s - since, 9) if injections else math.nan,
     }
-
-
-def _shortfall(plant: Plant, target: Quat, events: Sequence[Event]) -> float:
-    """How far, in wheels, the momentum to hold at rest on the target is beyond the cluster.
-
-    It goes by the faults that were injected. What the flight software made of them is no excuse.
-    """
-    faults: set[tuple[str, str]] = set()
-    for event in events:
-        if event.kind == "injected":
-            faults.add((event.unit, event.name))
-        elif event.kind == "cleared":
-            faults = {f for f in faults if f[0] != event.unit or event.name not in ("", f[1])}
-    wheel = max((cmg.wheel_target for cmg in plant.cmgs), default=0.0)
-    if wheel == 0.0:
-        return 0.0
-    wanted, movable = np.array(to_body(target, plant.inertial_momentum)) / wheel, []
-    for index, cmg in enumerate(plant.cmgs):
-        if cmg.wheel_target == 0.0:
-            continue
-        if any((unit_name("gimbal", index), fault) in faults for fault in _IMMOBILISING):
-            wanted -= cmg.mount.direction(cmg.servo.angle)
-        else:
-            movable.append(cmg.mount)
-    return Envelope(movable).shortfall(wanted) if np.isfinite(wanted).all() else math.nan

@@ -63,7 +63,8 @@ _CHANGES: dict[str, Callable[[float, float], float]] = {
     "scale": lambda value, factor: value * factor,
     "offset": lambda value, amount: value + amount,
 }
-_DISTRIBUTIONS = (*_FROM_TWO_NUMBERS, *_CHANGES, "choice", "singular")
+_GIMBAL_ANGLES = ("singular", "holding")
+_DISTRIBUTIONS = (*_FROM_TWO_NUMBERS, *_CHANGES, "choice", *_GIMBAL_ANGLES)
 
 
 class Sampler:
@@ -78,12 +79,12 @@ class Sampler:
         case: str,
         variables: Mapping[str, Any],
         own_value: Callable[[str], Any],
-        singular_angles: Callable[[Random, float], list[float]],
+        gimbal_angles: Callable[[str, Random, float], list[float]],
     ) -> None:
         self._case = case
         self._variables = variables
         self._own_value = own_value
-        self._singular_angles = singular_angles
+        self._gimbal_angles = gimbal_angles
 
     def stream(self, place: str) -> Random:
         return Random(f"{self._case}/{place}")
@@ -117,8 +118,8 @@ class Sampler:
             return self.draw(given[index], key, f"{place}.{index}")
         given = self.draw(given, key, f"{place}.given")
         try:
-            if name == "singular":
-                return self._singular_angles(random, _number(given))
+            if name in _GIMBAL_ANGLES:
+                return self._gimbal_angles(name, random, _number(given))
             if not isinstance(given, list) or len(given) != 2:
                 raise ValueError("needs two numbers in [brackets]")
             low, high = map(_number, given)

@@ -21,7 +21,7 @@ def steer(
     as_json: Json = False,
 ) -> None:
     """Show what the steering law asks for at the initial gimbal angles, before the limiter."""
-    from fsw.estimation.cluster import ClusterState
+    from fsw.estimation.state import State
     from fsw.guidance.reference import Reference
     from fsw.maths.vector import sub
     from fsw.steering.rates import momentum_rate
@@ -37,12 +37,13 @@ def steer(
     if loaded.cluster is None:
         raise InputError(f"{scenario}: cluster: is needed for steering; this vehicle has a torquer")
     vehicle = build_vehicle(loaded)
-    cluster = ClusterState(vehicle.cluster)
+    state = State(vehicle)
+    cluster, state.time = state.cluster, time
     for unit, angle in zip(cluster.units, loaded.gimbal_angles(), strict=True):
         unit.servo.angle = angle
     cluster.update()
     steering = build_steering(loaded.steering, vehicle, UserLaws())
-    rates = steering.solve(cluster, Health(vehicle.cluster), Reference(), hdot, time)
+    rates = steering.solve(state, Health(vehicle.cluster), Reference(), hdot)
     made = momentum_rate(cluster, rates)
     answer = {
         "gimbal_rate_rad_s": [wanted.rate for wanted in rates],

@@ -38,11 +38,12 @@ class GeometrySettings(Choice):
     CHOOSER = "kind"
     KEYS = {  # noqa: RUF012
         "pyramid": ("skew_deg", "units"),
+        "roof": ("skew_deg", "units"),
         "box": (),
         "custom": ("azimuth_deg", "elevation_deg"),
     }
 
-    kind: Literal["pyramid", "box", "custom"]
+    kind: Literal["pyramid", "roof", "box", "custom"]
     skew_deg: float = Field(54.74, gt=0, le=90, description="Of each gimbal axis from the z axis")
     units: int = Field(4, ge=3, le=8)
     azimuth_deg: PerUnit | None = Field(None, description="Of each gimbal axis, from x toward y")
@@ -61,6 +62,8 @@ class GeometrySettings(Choice):
     def mounts(self) -> list[Mount]:
         if self.kind == "pyramid":
             return geometry.pyramid(math.radians(self.skew_deg), self.units)
+        if self.kind == "roof":
+            return geometry.roof(math.radians(self.skew_deg), self.units)
         if self.kind == "box":
             return geometry.box()
         return geometry.custom(

@@ -35,11 +35,12 @@ def zero_momentum_angles(cluster: ClusterSettings) -> tuple[float, ...] | None:
     working = [index for index in range(len(mounts)) if index + 1 not in cluster.shut_down]
     home = {index: clip(0.0, *ends) for index, ends in enumerate(travel)}
     best = _solve({index: home[index] for index in working}, mounts, travel)
-    if best is None or (any(best.values()) and _clearance(best, mounts) < CLEAR_OF_SINGULARITY):
+    if best is None or _clearance(best, mounts) < CLEAR_OF_SINGULARITY:
         draw = random.Random(0).random
         starts = ({i: home[i] + math.tau * (draw() - 0.5) for i in working} for _ in range(STARTS))
         found = [best, *(_solve(start, mounts, travel) for start in starts)]
-        best = max(filter(None, found), key=lambda a: _clearance(a, mounts), default=None)
+        # Rounded, so that the nearest stays where all are singular.
+        best = max(filter(None, found), key=lambda a: round(_clearance(a, mounts), 9), default=None)
     return None if best is None else tuple({**home, **best}.values())
 
 

@@ -15,7 +15,7 @@ def roll(changes):
     return precess.run(precess.load("roll-60", changes))
 
 
-@pytest.mark.parametrize(("shut_down", "limit_s"), [([], 28.7), ([1], 36), ([2], 36)])
+@pytest.mark.parametrize(("shut_down", "limit_s"), [([], 25.2), ([1], 33.7), ([2], 32.3)])
 def test_the_roll_beats_the_paper_and_rests_clear_of_singularities(shut_down, limit_s):
     result = roll({"cluster.shut_down": shut_down})
     assert result.settling_time_s < limit_s
@@ -98,7 +98,7 @@ def test_the_commands_do_not_chatter_on_the_way_through_a_singularity():
     assert (steps[1:] * steps[:-1] < -1e-4).sum() < 20
 
 
-def test_no_stale_escape_starts_after_safe_mode():
+def test_no_stale_search_goes_on_after_safe_mode():
     changes = {"initial.rate_deg_s": [1, 0, 0], "spacecraft.max_rate_deg_s": 0.5}
     result = roll({**changes, "timeline": [{"at_s": 8, "resume": {}}], "duration_s": 20})
     assert result.mode == "active"

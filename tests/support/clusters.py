@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsw.estimation.cluster import ClusterState
+from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.vehicle.health import Health
 from precess.assembly.steering import build_steering
@@ -19,8 +20,9 @@ def cluster_at(scenario, angles):
 
 
 def steered_rates(scenario, angles, hdot, time=0.0):
-    cluster = cluster_at(scenario, angles)
+    state = State(build_vehicle(scenario))
+    state.cluster, state.time = cluster_at(scenario, angles), time
     steering = build_steering(scenario.steering, build_vehicle(scenario), UserLaws())
     health = Health(build_vehicle(scenario).cluster)
-    rates = steering.solve(cluster, health, Reference(), tuple(map(float, hdot)), time)
+    rates = steering.solve(state, health, Reference(), tuple(map(float, hdot)))
     return np.array([wanted.rate for wanted in rates])

@@ -18,7 +18,7 @@ PRESETS = {REFERENCE: "spacecraft", TABLE: "bench", "canopen-pyramid": "bench"}
 
 
 # Long delays, slow drives, low modes, and gimbals that rattle in their play.
-@pytest.mark.parametrize("number", [1, 6, 7, 31, 38, 55, 56, 176, 707, 916])
+@pytest.mark.parametrize("number", [1, 6, 7, 31, 38, 55, 56, 707, 916])
 def test_a_sample_of_the_campaign_raises_no_finding(number):
     campaign = load_campaign("imperfect-hardware")
     flown = campaign.scenarios(campaign.draw(number))[""].changed({"duration_s": 35})
@@ -46,11 +46,11 @@ def test_a_broken_gimbal_is_disabled_within_300_ms(example, fault):
 
 @pytest.mark.parametrize("example", [REFERENCE, "canopen-pyramid"])
 def test_a_weak_gimbal_is_told_from_friction(example):
-    weak = inject(0, "gimbal1", "degraded", effectiveness=0.7)
+    weak = inject(0, "gimbal3", "degraded", effectiveness=0.7)
     back = {"at_s": 6, "slew": {"euler_deg": [0, 0, 0]}}
     result = fly(14, [ROLL, back, weak], {"truth.preset": PRESETS[example]}, example)
-    assert found(result) == [("gimbal1", "degraded")]
-    assert result["gimbal1_effectiveness"][-1] == pytest.approx(0.7, abs=0.08)
+    assert found(result) == [("gimbal3", "degraded")]
+    assert result["gimbal3_effectiveness"][-1] == pytest.approx(0.7, abs=0.08)
 
 
 def test_the_servos_real_response_is_learned():

@@ -34,7 +34,7 @@ def test_a_dropout_is_named_within_100_ms_bridged_and_forgiven(fault, sensors):
 
 @pytest.mark.parametrize(("changes", "stopped"), [({}, True), (UNWATCHED, False)])
 def test_a_long_gap_ends_in_safe_mode_with_the_rates_damped_blind(changes, stopped):
-    result = fly(25, [ROLL, inject(2, "imu", "silent")], changes)
+    result = fly(20, [ROLL, inject(2, "imu", "silent")], changes)
     assert (found(result)[-1:] == [("imu", "lost")]) == (result.mode == "safe") == stopped
     assert (body_rate_deg_s(result)[-1] < 0.01) == stopped
 

@@ -115,9 +115,8 @@ def test_a_second_failure_damps_the_rates_until_no_nearby_angles_do_better(first
         managed[f"gimbal{n}_rad"][-1] + (0 if n in (first, second) else next(nearby))
         for n in (1, 2, 3, 4)
     ]
-    least = np.linalg.norm(sum(directions(angles)), axis=-1).min()
-    left = np.linalg.norm(vectors(managed, "w{}_rad_s")[-1] * [5000, 5000, 3000]) / 75
-    assert left < least + 0.01
+    least = np.linalg.norm(75 * sum(directions(angles)) / [5000, 5000, 3000], axis=-1).min()
+    assert np.linalg.norm(vectors(managed, "w{}_rad_s")[-1]) < least + 0.01 * 75 / 5000
 
 
 def test_a_cluster_of_six_points_on_after_two_failures():

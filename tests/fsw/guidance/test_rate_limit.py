@@ -47,11 +47,20 @@ def handed_over(result):
         SLEW | {"guidance.kind": "step"},
         SLEW | {"guidance.kind": "step", "control": GIVEN},
         SLEW | {"guidance.kind": "step", "cluster.shut_down": [2]},
+        SLEW | {"control": GIVEN | {"kp_nm": [100, 600, 600]}},
         SLEW | {"guidance": {"kind": "smooth", "duration_s": 6}},
         yawing((0, 40), (30, 70)),
         yawing((0, 0), (2, 0), (4, 2), (6, 16), (8, 30), (10, 32), (12, 32)),
     ],
-    ids=["step", "given gains", "three units", "smooth", "acquiring", "too fast a table"],
+    ids=[
+        "step",
+        "given gains",
+        "three units",
+        "underdamped",
+        "smooth",
+        "acquiring",
+        "too fast a table",
+    ],
 )
 def test_the_limit_is_kept_and_the_target_reached(changes):
     result = precess.run(scenario(changes))

@@ -1,27 +1,35 @@
 import numpy as np
+import pytest
 from scipy.optimize import lsq_linear
 
-from fsw.steering.bounded import BoundedRate, allocate
+from fsw.steering.bounded import Input, allocate
 
 
-def test_the_answer_keeps_its_bounds_and_is_mostly_the_true_optimum():
-    """Holding the worst unit and never releasing it is not always optimal, but bounds the work."""
-    random, optimal = np.random.default_rng(1), 0
+@pytest.mark.parametrize("count", [1, 3, 4, 8, 16])
+def test_the_answer_is_scipys_from_whatever_the_last_one_was(count):
+    random, inputs = np.random.default_rng(count), [Input() for _ in range(count)]
     for _ in range(200):
-        columns, wanted = random.normal(size=(4, 3)), random.normal(size=3)
-        unknowns = [BoundedRate() for _ in columns]
-        for unknown, column in zip(unknowns, columns.tolist(), strict=True):
-            unknown.column, unknown.weight, unknown.low, unknown.high = (
-                tuple(column),
-                1.0,
-                -0.5,
-                1.0,
-            )
-        unmet = allocate(unknowns, tuple(wanted.tolist()), 0.01)
-        rates = np.array([unknown.rate for unknown in unknowns])
-        assert rates.min() >= -0.5 and rates.max() <= 1
-        np.testing.assert_allclose(rates @ columns + unmet, wanted, atol=1e-9)
-        stacked = np.vstack([columns.T / 0.1, np.eye(4)])
-        best = lsq_linear(stacked, [*wanted / 0.1, 0, 0, 0, 0], (-0.5, 1), method="bvls").x
-        optimal += np.allclose(rates, best, atol=1e-6)
-    assert optimal > 170
+        columns = random.normal(size=(count, 3)) * [1, 1, random.uniform(1, 25)]
+        wanted, preferred = random.normal(size=3) * 3, random.normal(size=count) / 3
+        costs, low = 10 ** random.uniform(-4, 1, count), random.uniform(-1, 0.5, count)
+        high = low + random.uniform(0.01, 2, count)
+        for index, each in enumerate(inputs):
+            each.column, each.cost = tuple(columns[index].tolist()), costs[index]
+            each.preferred, each.low, each.high = preferred[index], low[index], high[index]
+        unmet = allocate(inputs, tuple(wanted.tolist()))
+        values = np.array([each.value for each in inputs])
+        stacked = np.vstack([columns.T, np.diag(np.sqrt(costs))])
+        goal = [*wanted, *np.sqrt(costs) * preferred]
+        best = lsq_linear(stacked, goal, (low, high), method="bvls", tol=1e-14, max_iter=200)
+        assert np.all((low <= values) & (values <= high))
+        np.testing.assert_allclose(values, best.x, atol=1e-6)
+        np.testing.assert_allclose(values @ columns + unmet, wanted, atol=1e-6)
+
+
+def test_an_input_with_no_room_stays_where_it_is_put():
+    fixed, free = Input(), Input()
+    fixed.column = free.column = (1.0, 0.0, 0.0)
+    fixed.low = fixed.high = 0.25
+    free.low, free.high, free.cost = -9.0, 9.0, 1e-9
+    allocate([fixed, free], (1.0, 0.0, 0.0))
+    assert (fixed.value, free.value) == pytest.approx((0.25, 0.75))

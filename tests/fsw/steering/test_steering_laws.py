@@ -136,8 +136,9 @@ def test_pair_separation_escapes_every_kind_of_box_singularity(kind, law):
     assert np.linalg.svd(jacobian(box_momentum, np.radians(angles)))[1][-1] < 1e-8
     result = precess.run(precess.load(f"meschini-pitch-{law}", {"initial.gimbal_deg": angles}))
     assert result["singularity"].max() > 0.5
-    assert result.final_error_deg < 0.01
-    # With two wheels' momentum stored across the pitch axis, the profile leaves the envelope.
+    # With two wheels' momentum stored across the pitch axis, the profile leaves the envelope. What
+    # the integral takes up meanwhile fades with Kp / Ki, which is 25 s.
+    assert result.final_error_deg < (0.02 if "together along" in kind else 0.01)
     assert result.tracking_error_deg < (3 if "together along" in kind else 0.03)
 
 

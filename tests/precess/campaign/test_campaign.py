@@ -23,7 +23,7 @@ from precess.jobs.progress import Progress
 SMALL_ROLLS = {
     "scenario": "roll-60",
     "cases": 8,
-    "stop_when_settled_s": 1,
+    "stop_when_settled_s": 3,
     "variables": {"roll": {"uniform": [1, 9]}},
     "vary": {"timeline.0.slew.euler_deg": ["= roll", 0, 0]},
 }

@@ -70,6 +70,21 @@ def test_a_singular_start_is_singular_in_the_cluster_that_was_drawn(geometry):
         assert np.linalg.norm(np.sum([m.direction(angle) for m, angle in units], axis=0)) <= 1
 
 
+def test_a_start_holds_the_momentum_that_was_drawn_within_the_travel():
+    vary = {
+        "cluster.geometry": {"kind": "roof", "units": 6},
+        "cluster.travel_deg": [-150, 150],
+        "cluster.shut_down": [2],
+        "initial.gimbal_deg": {"holding": 0.7},
+    }
+    for number in range(5):
+        case = ROLL.changed(draw_case(ROLL, {}, vary, f"1/{number}").changes)
+        units = list(zip(case.cluster.geometry.mounts(), case.gimbal_angles(), strict=True))
+        del units[1]
+        assert np.linalg.norm(np.sum([m.direction(a) for m, a in units], axis=0)) == approx(0.7)
+        assert max(map(abs, case.initial.gimbal_deg)) < 146
+
+
 def test_a_new_key_leaves_the_other_draws_as_they_were():
     one = {"truth.inertia_scale": {"uniform": [0.9, 1.1]}}
     two = {"truth.servo_bandwidth_scale": {"uniform": [0.9, 1.1]}, **one}

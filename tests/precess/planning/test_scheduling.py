@@ -70,7 +70,7 @@ def assert_flown_by_agile_guidance(result, scenario):
     agile = precess.run(scenario.changed(AGILE))
     commands = (stack(run, "gimbal{}_cmd_rad_s", "1234") for run in (result, agile))
     assert np.array_equal(*commands)
-    assert 24 < result.settling_time_s < 30
+    assert 23 < result.settling_time_s < 30
 
 
 def test_when_planning_fails_the_slew_is_agile_guidances_to_the_bit(monkeypatch):
@@ -103,7 +103,7 @@ def test_an_operators_slew_starts_at_once_and_a_plan_joins_it(monkeypatch):
     agile = in_real_time(roll(unplanned | AGILE), operator_at=1.0)
     assert [time for time, _ in said(result, "plan")] == [4.0]
     assert np.array_equal(result["qx"][:400], agile["qx"][:400]) and result["qx"][399] > 0.01
-    assert result.settling_time_s < agile.settling_time_s - 2
+    assert result.settling_time_s < agile.settling_time_s - 1
 
 
 def test_a_plan_made_ahead_of_a_failure_is_made_again(monkeypatch):

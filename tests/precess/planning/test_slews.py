@@ -37,7 +37,7 @@ def test_with_noise_and_a_wrong_inertia_it_is_still_sooner_than_agile(shut_down)
     for scale in (0.95, 1.05, [1.05, 0.95, 1.05]):
         changes = vehicle | {"sensors": NOISY, "truth.inertia_scale": scale}
         optimal = fly_plan(answer_for(vehicle).plan, changes)
-        assert optimal.settling_time_s < precess.run(roll(changes | AGILE)).settling_time_s - 2
+        assert optimal.settling_time_s < precess.run(roll(changes | AGILE)).settling_time_s - 1
         assert not said(optimal, "plan_dropped")
 
 

@@ -81,6 +81,6 @@ def test_a_declared_delay_is_flown_with_and_allowed_for():
     assert trial.session.scenario.sensors.delay_s == 0.04
     read, taken_at = result["gimbal1_meas_rad"][1:], result["gimbal1_stamp_s"][1:] - 0.04
     assert np.abs(read - truth).max() > 0.01
-    assert read[4:] == pytest.approx(truth[:-4], abs=1e-3)
+    assert read[4:] == pytest.approx(truth[:-4], abs=2e-3)  # a cycle would be up to 1e-2
     assert taken_at[4:] == pytest.approx(result["t_s"][1:-4], abs=1e-3)
     assert result.detections == []
