@@ -35,7 +35,9 @@ class FlightSoftware:
         self.events: list[Event] = []  # whoever runs the step empties this
         self.estimator = Estimator(vehicle)
         self.modes = ModeMachine(self.events)
-        self.faults = FaultManager(vehicle, monitors, self.modes, self.events)
+        self.faults = FaultManager(
+            vehicle, self.estimator.state.cluster, monitors, self.modes, self.events
+        )
         self.guidance, self.schedule, self.limiter = guidance, schedule, limiter
         self.state = self.estimator.state
         self.health = self.faults.health

@@ -7,10 +7,11 @@ from fsw.estimation.cluster import ClusterState, UnitState
 from fsw.maths.vector import Vec3, clip, clip_axes, is_finite, zeros
 from fsw.ports import Demands
 from fsw.steering.rates import WantedRate, resting_rates
-from fsw.vehicle.health import Health
+from fsw.vehicle.health import Health, UnitHealth
 from fsw.vehicle.specification import Vehicle
 
 APPROACH_GAIN: Final = 5.0  # 1/s; close to an end stop, the rate is at most this times the room
+WHEEL_MARGIN: Final = 0.002  # of a wheel's range, for the error in its estimated speed
 
 
 def coast_time(lag: float) -> float:
@@ -36,8 +37,17 @@ def allowed_rate(cluster: ClusterState, unit: UnitState, direction: float) -> fl
     return min(cluster.max_rate, math.sqrt(cluster.max_accel * room), APPROACH_GAIN * room)
 
 
+def allowed_wheel_rate(unit: UnitState, direction: float, latency: float) -> float:
+    """The same for a commanded wheel and its range. Beyond that it is negative."""
+    end = unit.highest_ratio if direction > 0.0 else unit.lowest_ratio
+    span, most = unit.highest_ratio - unit.lowest_ratio, unit.max_wheel_rate
+    room = direction * (end - unit.momentum_ratio) - WHEEL_MARGIN * span
+    rate = room * min(APPROACH_GAIN, 0.1 / latency)
+    return clip(rate, -most, most) if is_finite(rate) else 0.0
+
+
 class Limiter:
-    """Bounds gimbal rate, travel and acceleration, and a torquer's torque.
+    """Bounds gimbal rate, travel and acceleration, wheel torque and speed, and a torquer's torque.
 
     Scaling all rates together keeps the torque's direction; clipping singly keeps more of its size.
     """
@@ -47,7 +57,11 @@ class Limiter:
         self._together = together
         self._bounded = resting_rates(len(vehicle.cluster.units))
         self._largest_step = vehicle.cluster.max_accel * vehicle.period
+        self._wheel_torques = [
+            u.wheel.max_torque if u.wheel else 0.0 for u in vehicle.cluster.units
+        ]
         self._torquer_limit = vehicle.torquer_limit
+        self._latency = vehicle.period + vehicle.sensors.delay
         self._limited_travel = vehicle.cluster.has_end_stops()
 
     def apply(
@@ -73,6 +87,9 @@ class Limiter:
             if step_scale < 1.0 and demand.powered:
                 rate = self._within_travel(cluster, unit, last + (rate - last) * step_scale)
             demand.rate = clip(rate, last - step, last + step)
+            if unit.commanded:
+                wanted = rates[unit.index].wheel_rate if rate_scale != 0.0 else 0.0
+                self._limit_wheel(cluster, unit, health.units[unit.index], wanted)
         sound = is_finite(torque[0]) and is_finite(torque[1]) and is_finite(torque[2])
         demands.torque = clip_axes(torque, self._torquer_limit) if sound else zeros()
         return demands
@@ -80,6 +97,18 @@ class Limiter:
     def assume_demand(self, index: int, rate: float) -> None:
         """The gimbal has this demand already, so the next one starts from it."""
         self.demands.units[index].rate = rate
+
+    def _limit_wheel(
+        self, cluster: ClusterState, unit: UnitState, health: UnitHealth, wanted: float
+    ) -> None:
+        demand, rate = self.demands.units[unit.index], 0.0
+        if health.wheel_working:
+            rate = wanted / health.wheel_effectiveness if is_finite(wanted) else 0.0
+            low = -allowed_wheel_rate(unit, -1.0, self._latency)
+            rate = clip(rate, low, allowed_wheel_rate(unit, 1.0, self._latency))
+        most = self._wheel_torques[unit.index]
+        demand.wheel_torque = clip(rate * cluster.wheel_momentum, -most, most)
+        demand.wheel_powered = health.wheel_working
 
     def _rate_scale(self, cluster: ClusterState, health: Health, rates: list[WantedRate]) -> float:
         """Zero if any rate is not a number: the others then make no sense either."""

@@ -15,7 +15,10 @@ NEVER: Final = -1e9  # the stamp of a device that has not spoken yet
 
 
 class UnitReading:
-    """One CMG. `valid` is false while the drive itself reports a fault."""
+    """One unit. `valid` is false while the drive itself reports a fault.
+
+    With no gimbal, only the wheel's part counts.
+    """
 
     def __init__(self) -> None:
         self.angle = 0.0  # continuous over turns
@@ -45,6 +48,8 @@ class UnitDemand:
     def __init__(self) -> None:
         self.rate = 0.0
         self.powered = True  # false cuts the gimbal drive; the wheel keeps spinning
+        self.wheel_torque = 0.0  # that raises its momentum; zero for a wheel that holds its speed
+        self.wheel_powered = True  # false lets a commanded wheel coast
 
 
 class Demands:

@@ -1,8 +1,12 @@
-"""One ideal CMG: a gimbal servo, a wheel, and the ways in which they break."""
+"""One ideal unit: a gimbal servo, a wheel, and the ways in which they break.
+
+A reaction wheel is one whose gimbal is never asked to turn.
+"""
 
 from fsw.maths.vector import Vec3, clip, scale
 from fsw.vehicle.geometry import Mount
 from fsw.vehicle.servo import Servo
+from sim.wheel_motor import WheelMotor
 
 
 class Cmg:
@@ -14,6 +18,7 @@ class Cmg:
         self.momentum = momentum
         self.wheel_target = momentum  # the wheel runs up or down to this momentum,
         self.wheel_torque = 0.0  # with this torque
+        self.motor: WheelMotor | None = None  # or else it is commanded through this
         self.jammed = False
         self.effectiveness = 1.0
         self.running_away = False
@@ -41,6 +46,9 @@ class Cmg:
         self.advance_wheel(dt)
 
     def advance_wheel(self, dt: float) -> None:
+        if self.motor is not None:
+            self.momentum = self.motor.advance(self.momentum, dt)
+            return
         most = self.wheel_torque * dt
         self.momentum += clip(self.wheel_target - self.momentum, -most, most)
 

@@ -27,6 +27,8 @@ class SimulatedDevices(Devices):
 
     def write(self, demands: Demands) -> None:
         for index, cmg in enumerate(self.plant.cmgs):
+            if cmg.motor is not None:
+                cmg.motor.demand = demands.units[index].wheel_torque
             if self._sensors.encoders[index].silent:  # cut off both ways, its watchdog stops it
                 cmg.powered = False
             else:
@@ -38,6 +40,8 @@ class SimulatedDevices(Devices):
     def stop(self) -> None:
         for cmg in self.plant.cmgs:
             cmg.demand, cmg.powered = 0.0, False
+            if cmg.motor is not None:
+                cmg.motor.demand = 0.0
         if self._torquer is not None:
             self._torquer.demand = zeros()
 

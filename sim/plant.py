@@ -4,7 +4,20 @@ import math
 from typing import Final
 
 from fsw.maths.quaternion import Quat, normalized, product, to_body, to_reference
-from fsw.maths.vector import Mat3, Vec3, add, add_scaled, inverse, sub, transform, zeros
+from fsw.maths.vector import (
+    Mat3,
+    Vec3,
+    add,
+    add_outer,
+    add_scaled,
+    dot,
+    inverse,
+    multiply,
+    sub,
+    transform,
+    zero_matrix,
+    zeros,
+)
 from sim.cmg import Cmg
 from sim.disturbances import Disturbance
 
@@ -52,6 +65,12 @@ class Plant:
         self.rate, self.carried_momentum = rate, stored
         total = add(transform(self.inertia, rate), stored)
         self.inertial_momentum = to_reference(self.attitude, total)
+
+    def hold_on_bearing(self, free_axis: Vec3) -> None:
+        """The bearing takes every torque about the other two body axes."""
+        moment = dot(free_axis, transform(self.inertia, free_axis))
+        self.inverse_inertia = add_outer(zero_matrix(), free_axis, 1.0 / moment)
+        self.restart(multiply(self.rate, free_axis))
 
     def advance_to(self, time: float) -> None:
         span = time - self.time

@@ -7,8 +7,10 @@ from fsw.estimation.cluster import UnitState
 from fsw.estimation.gimbal_observer import GimbalObserver
 from fsw.estimation.gravity import GravityEstimator
 from fsw.estimation.state import State
-from fsw.maths.vector import is_finite, sub
-from fsw.ports import Demands, Readings, UnitReading
+from fsw.estimation.wheel_observer import WheelObserver
+from fsw.maths.quaternion import twist
+from fsw.maths.vector import is_finite, multiply, sub
+from fsw.ports import Demands, Readings, UnitDemand, UnitReading
 from fsw.vehicle.health import Health, UnitHealth
 from fsw.vehicle.specification import Vehicle
 
@@ -29,6 +31,7 @@ class Estimator:
         is_table = vehicle.on_rig or vehicle.lean is not None
         self._gravity = GravityEstimator(vehicle) if is_table else None
         self._gimbals = [GimbalObserver(vehicle) for _ in vehicle.cluster.units]
+        self._wheels = WheelObserver(vehicle)
 
     def update(self, readings: Readings, health: Health, last_demands: Demands) -> State:
         state, cluster = self.state, self.state.cluster
@@ -37,10 +40,13 @@ class Estimator:
         state.torquer_torque = last_demands.torque
         for unit in cluster.units:
             index = unit.index
-            demand = last_demands.units[index].rate
+            demand = last_demands.units[index]
             self._update_unit(unit, readings.units[index], health.units[index], demand)
         cluster.update()
         self._attitude.update(readings, state, sub(cluster.momentum, held_before))
+        if cluster.free_count < 3.0:  # any other turn is the sensors' error
+            state.attitude = twist(state.attitude, cluster.free_axes)
+            state.rate = multiply(state.rate, cluster.free_axes)
         if self._gravity is not None and state.known:
             self._gravity.update(state)
         return state
@@ -57,10 +63,15 @@ class Estimator:
             unit.servo.rate = correction.rate
 
     def _update_unit(
-        self, unit: UnitState, reading: UnitReading, health: UnitHealth, demand: float
+        self, unit: UnitState, reading: UnitReading, health: UnitHealth, demand: UnitDemand
     ) -> None:
         state = self.state
-        self._gimbals[unit.index].update(unit, reading, health, demand, state.time, state.dt)
-        if reading.wheel_stamp != unit.wheel_stamp and is_finite(reading.wheel_momentum):
+        if unit.gimballed:
+            gimbal = self._gimbals[unit.index]
+            gimbal.update(unit, reading, health, demand.rate, state.time, state.dt)
+        if unit.commanded:
+            torque = demand.wheel_torque * health.usable_wheel_effectiveness()
+            self._wheels.update(unit, reading, torque, state.time, state.dt)
+        elif reading.wheel_stamp != unit.wheel_stamp and is_finite(reading.wheel_momentum):
             unit.wheel_stamp = reading.wheel_stamp
             unit.momentum_ratio = reading.wheel_momentum / state.cluster.wheel_momentum

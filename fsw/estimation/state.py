@@ -5,7 +5,17 @@ from typing import Final
 
 from fsw.estimation.cluster import ClusterState
 from fsw.maths.quaternion import Quat, identity
-from fsw.maths.vector import Vec3, add, add_scaled, cross, inverse, sub, transform, zeros
+from fsw.maths.vector import (
+    Vec3,
+    add,
+    add_scaled,
+    cross,
+    inverse,
+    rows_scaled,
+    sub,
+    transform,
+    zeros,
+)
 from fsw.vehicle.specification import Vehicle
 
 # What a cycle's sample of the gyro, or of the attitude source, was.
@@ -21,7 +31,7 @@ class State:
 
     def __init__(self, vehicle: Vehicle) -> None:
         self.inertia = vehicle.inertia
-        self.inverse_inertia = inverse(vehicle.inertia)
+        self.inverse_inertia = rows_scaled(inverse(vehicle.inertia), vehicle.cluster.free_axes)
         self.cluster = ClusterState(vehicle.cluster)
         self.time = 0.0
         self.dt = 0.0  # since the last cycle: more than the period after an overrun
@@ -64,4 +74,5 @@ class State:
         cluster, total = self.cluster, zeros()
         for unit in cluster.units:
             total = add_scaled(total, unit.column, cluster.wheel_momentum * unit.settling_rate)
+            total = add_scaled(total, unit.spin, cluster.wheel_momentum * unit.wheel_rate)
         return sub(self.torquer_torque, total)

@@ -4,19 +4,21 @@ import math
 from typing import Final
 
 from fsw.commands import unit_name
+from fsw.estimation.cluster import ClusterState
 from fsw.estimation.estimator import Correction
 from fsw.estimation.state import State
 from fsw.events import DETECTION, MODEL_OFF, NO_ATTITUDE, RECOVERED, RESPONSE, RESTORED, Event
+from fsw.faults.controllability import controls_all_axes
 from fsw.faults.findings import Finding
 from fsw.faults.monitors import Monitors
 from fsw.faults.silence import Silence
 from fsw.guidance.reference import Reference
-from fsw.maths.vector import Vec3, cross, is_finite, norm
+from fsw.maths.vector import Vec3, is_finite
 from fsw.modes import ACTIVE, DEGRADED, ModeMachine
 from fsw.ports import Demands, Readings
 from fsw.steering.rates import WantedRate
 from fsw.vehicle.health import Health, UnitHealth
-from fsw.vehicle.specification import ClusterSpec, Vehicle
+from fsw.vehicle.specification import Vehicle
 
 # Below these shares of its momentum or of its demanded rate, a unit is not worth steering.
 SPENT_WHEEL: Final = 0.2
@@ -31,23 +33,19 @@ COMMON_SILENCE: Final = 2.0  # s without three-axis control, while the link to a
 MODEL_PERIOD: Final = 2.0  # s between looks at what has been learned
 
 
-def has_three_axes(cluster: ClusterSpec, lost: int) -> bool:
-    """Three units, not all on one gimbal axis, without those whose bit is set. A torquer has."""
-    axes = [
-        unit.mount.gimbal_axis for index, unit in enumerate(cluster.units) if not lost >> index & 1
-    ]
-    spread = len(axes) >= 3 and any(norm(cross(axes[0], axis)) > 1e-3 for axis in axes)
-    return spread or not cluster.units
-
-
 class FaultManager:
     """With no monitors it finds nothing, and knows only which units are shut down."""
 
     def __init__(
-        self, vehicle: Vehicle, monitors: Monitors | None, modes: ModeMachine, events: list[Event]
+        self,
+        vehicle: Vehicle,
+        cluster: ClusterState,
+        monitors: Monitors | None,
+        modes: ModeMachine,
+        events: list[Event],
     ) -> None:
         self.health = Health(vehicle.cluster)
-        self._cluster = vehicle.cluster
+        self._cluster = cluster
         self._monitors = monitors
         self._modes = modes
         self._events = events
@@ -155,7 +153,7 @@ class FaultManager:
 
     def obstacle_to_pointing(self) -> str:
         monitors = self._monitors
-        if not has_three_axes(self._cluster, self._disabled):
+        if not self._controllable(self._disabled):
             return "three-axis control is gone"
         if monitors is not None and monitors.imu.lost():
             return "the attitude is not known"
@@ -278,7 +276,8 @@ class FaultManager:
 
     def _retire_spent_wheels(self, state: State) -> None:
         for index, unit in enumerate(self.health.units):
-            spent = state.cluster.units[index].momentum_ratio < SPENT_WHEEL
+            wheel = state.cluster.units[index]
+            spent = wheel.momentum_ratio < SPENT_WHEEL * wheel.nominal_ratio
             if unit.working and self._dying >> index & 1 and spent:
                 unit.working, unit.finding = False, "spin_down"
                 self._corrections.append(Correction(index))
@@ -289,17 +288,26 @@ class FaultManager:
     def _take_stock(self) -> None:
         health = self.health
         disabled = sum(1 << index for index, unit in enumerate(health.units) if not unit.working)
-        self._disabled, health.lost = disabled, self._dying | disabled
-        spared = has_three_axes(self._cluster, disabled)
+        gimballed = sum(1 << unit.index for unit in self._cluster.units if unit.gimballed)
+        wheels = self._working_wheels()
+        self._disabled, health.lost = disabled, self._dying | disabled & (gimballed | ~wheels)
+        health.needs_wheels = wheels != 0 and not controls_all_axes(self._cluster, ~disabled, 0)
+        spared = self._controllable(disabled)
         health.needed = sum(
             1 << index
             for index in range(len(health.units))
-            if spared and not has_three_axes(self._cluster, disabled | 1 << index)
+            if spared and not self._controllable(disabled | 1 << index)
         )
         health.impaired = self._imu_impaired or any(unit.finding != "" for unit in health.units)
         awaited = self._silence.gimbals if self._silence.common else 0
         self._require_three_axes(disabled & ~awaited)
 
+    def _working_wheels(self) -> int:
+        return sum(1 << index for index, unit in enumerate(self.health.units) if unit.wheel_working)
+
+    def _controllable(self, lost_gimbals: int) -> bool:
+        return controls_all_axes(self._cluster, ~lost_gimbals, self._working_wheels())
+
     def _require_three_axes(self, lost: int) -> None:
-        if not has_three_axes(self._cluster, lost):
+        if not self._controllable(lost):
             self._modes.go_safe("three-axis control is gone")

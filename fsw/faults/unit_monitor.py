@@ -100,8 +100,8 @@ class UnitMonitor:
         usable = self.wheel_data.usable(
             state.time, reading.wheel_stamp, reading.wheel_momentum, reading.wheel_valid, findings
         )
-        if usable and at_speed:
-            self._check_speed(unit.momentum_ratio, findings)
+        if usable and at_speed and not unit.commanded:
+            self._check_speed(unit.momentum_ratio / unit.nominal_ratio, findings)
 
     def wheel_off_speed(self) -> bool:
         return self._wheel_speed.tripped()

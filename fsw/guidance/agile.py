@@ -3,21 +3,33 @@
 import math
 from typing import Final
 
-from fsw.estimation.envelope import EnvelopeReach
+from fsw.estimation.envelope import EnvelopeReach, WheelTorqueReach
 from fsw.estimation.state import State
 from fsw.guidance.approach import Approach
 from fsw.guidance.rate_limit import closing_room, top_speed, wary_speed
 from fsw.guidance.reference import Guidance, Reference
 from fsw.guidance.tilt_limit import level_motion, swing_and_twist
 from fsw.maths.quaternion import between, to_reference, to_rotation_vector
-from fsw.maths.vector import Vec3, add, add_scaled, cross, dot, norm, scale, sub, transform, zeros
+from fsw.maths.vector import (
+    Vec3,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    norm,
+    scale,
+    sub,
+    transform,
+    unit_vector,
+    zeros,
+)
 from fsw.vehicle.health import Health
 from fsw.vehicle.tuning import Tuning
 
 SHORTEST: Final = 2.0  # time constants of the control law, for an approach
 SWING_SHARE: Final = 0.5  # of the torque, for turning stored momentum round with the body
 ENVELOPE_SHARE: Final = 0.97  # on the envelope itself the gimbals are singular
-TORQUER_SHARE: Final = 0.6  # an approach peaks at 1.5 times its mean torque; a tenth is spare
+DIRECT_SHARE: Final = 0.6  # of a wheel or torquer: an approach peaks at 1.5 times its mean
 
 
 class AgileGuidance(Guidance):
@@ -39,7 +51,9 @@ class AgileGuidance(Guidance):
         self._gain = closing_gain
         self._shortest = SHORTEST / closing_gain
         self._max_rate = max_rate
+        self._mean_torque = tuning.torque  # of the latest approach
         self._envelope = EnvelopeReach()
+        self._wheel_torque = WheelTorqueReach()
         self._approach = Approach(-math.inf, 1.0, zeros(), zeros(), zeros())
         self._new_target = False
 
@@ -47,13 +61,12 @@ class AgileGuidance(Guidance):
         reference.arriving, self._new_target = False, True
 
     def guide(self, state: State, health: Health, reference: Reference) -> None:
-        torque = self._torque * _strength(state, health)
         if reference.arriving:
             self._approach.place(state.time, reference)
             behind = to_rotation_vector(between(state.attitude, reference.attitude))
-            reference.arriving = self._is_near(state, behind, torque)
+            reference.arriving = self._is_near(state, behind, self._mean_torque)
         if not reference.arriving:
-            self._fly_on(state, health, reference, torque)
+            self._fly_on(state, health, reference)
         self._new_target = False
 
     def _is_near(self, state: State, error: Vec3, torque: float) -> bool:
@@ -65,12 +78,13 @@ class AgileGuidance(Guidance):
         slow = 2.0 * norm(rate) < top_speed(self._max_rate, 0.0)
         return slow and norm(transform(state.inertia, rate)) < most
 
-    def _fly_on(self, state: State, health: Health, reference: Reference, torque: float) -> None:
+    def _fly_on(self, state: State, health: Health, reference: Reference) -> None:
         turn = to_rotation_vector(between(state.attitude, reference.target))
         error = swing_and_twist(state.attitude, reference.target) if self._keep_level else turn
         angle = norm(error) + 1e-300
         axis = scale(error, 1.0 / angle)
         load = transform(state.inertia, axis)
+        torque = self._mean_torque = self._torque_along(state, health, load)
         carried = carried_change = zeros()
         if reference.moving:
             carried, carried_change = self._target_motion(state, reference)
@@ -119,15 +133,19 @@ class AgileGuidance(Guidance):
         held = sub(sub(total, cluster.fixed_momentum(health)), transform(state.inertia, carried))
         reach = self._envelope.reach(cluster, health, held, scale(load, -1.0 / inertia))
         reach = max(ENVELOPE_SHARE * reach, 0.1 * cluster.wheel_momentum)
-        swing = SWING_SHARE * self._torque / (norm(cross(axis, total)) + 1e-30)
+        swing = SWING_SHARE * self._mean_torque / (norm(cross(axis, total)) + 1e-30)
         return min(reach / inertia, swing)
 
-
-def _strength(state: State, health: Health) -> float:
-    """The mean torque of an approach, over the tuning's. Four healthy units give all of it."""
-    if not state.cluster.units:
-        return TORQUER_SHARE
-    total = 0.0
-    for unit in state.cluster.units:
-        total += abs(unit.momentum_ratio) * health.units[unit.index].usable_effectiveness()
-    return max(0.25 * total, 0.1)
+    def _torque_along(self, state: State, health: Health, load: Vec3) -> float:
+        """The mean of an approach. Four healthy gimbals give the tuning's about any axis."""
+        cluster = state.cluster
+        if not cluster.units:
+            return DIRECT_SHARE * self._torque
+        if health.needs_wheels:
+            direction = unit_vector(load) if norm(load) > 0.0 else unit_vector(cluster.free_axes)
+            reach = self._wheel_torque.reach(cluster, health, direction)
+            return DIRECT_SHARE * max(reach, 1e-6 * self._torque)
+        total = 0.0
+        for unit in cluster.units:
+            total += abs(unit.momentum_ratio) * health.units[unit.index].usable_effectiveness()
+        return self._torque * max(total / (cluster.free_count + 1.0), 0.1)

@@ -75,6 +75,12 @@ def tilt_of(up: Vec3) -> float:
     return math.atan2(math.hypot(up[0], up[1]), up[2])
 
 
+def twist(q: Quat, axis: Vec3) -> Quat:
+    """The part of a turn that is about one of the three body axes."""
+    part = (q[0], q[1] * axis[0], q[2] * axis[1], q[3] * axis[2])
+    return normalized(part) if length(part) > 1e-9 else identity()
+
+
 def angle(turn: Quat) -> float:
     """The size of a turn, from 0 to pi."""
     sine = norm(vector_part(turn))

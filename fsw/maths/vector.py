@@ -22,6 +22,10 @@ def vec3(values: Iterable[float]) -> Vec3:
     return (x, y, z)
 
 
+def rows_scaled(m: Mat3, factors: Vec3) -> Mat3:
+    return (scale(m[0], factors[0]), scale(m[1], factors[1]), scale(m[2], factors[2]))
+
+
 def add(a: Vec3, b: Vec3) -> Vec3:
     return (a[0] + b[0], a[1] + b[1], a[2] + b[2])
 

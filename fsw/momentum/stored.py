@@ -24,4 +24,6 @@ def capacity(state: State, health: Health) -> float:
     for unit in state.cluster.units:
         if health.units[unit.index].working:
             total += abs(unit.momentum_ratio)
+        elif health.units[unit.index].wheel_working:
+            total += 0.5 * (unit.highest_ratio - unit.lowest_ratio)
     return 0.25 * total * state.cluster.wheel_momentum

@@ -5,12 +5,12 @@ from typing import Final
 
 from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
-from fsw.limiter import allowed_rate
+from fsw.limiter import allowed_rate, allowed_wheel_rate
 from fsw.maths.vector import Vec3, add_scaled, adjugate, clip, dot, norm, sub, transform, zeros
 from fsw.steering.bounded import Input, allocate
 from fsw.steering.funnel import SETTLING, Funnel
 from fsw.steering.law import SteeringLaw, weighted_gram
-from fsw.steering.metric import Metric, turning_cost
+from fsw.steering.metric import WHEEL_COST, Metric, turning_cost
 from fsw.steering.null_motion import determinant_slope
 from fsw.steering.rates import WantedRate
 from fsw.vehicle.health import Health
@@ -32,8 +32,14 @@ class Allocator(SteeringLaw):
     """
 
     def __init__(self, vehicle: Vehicle, tuning: Tuning, null_motion: bool) -> None:
-        self._inputs = [Input() for _ in vehicle.cluster.units]
-        self._metric = Metric(vehicle.inertia)
+        units = vehicle.cluster.units
+        self._gimbals = [Input() for _ in units]
+        self._wheels = [Input() for _ in units]
+        self._inputs = [self._gimbals[index] for index, unit in enumerate(units) if unit.gimballed]
+        self._inputs += [self._wheels[index] for index, unit in enumerate(units) if unit.wheel]
+        self._has_wheels = any(unit.wheel is not None for unit in units)
+        self._latency = vehicle.period + vehicle.sensors.delay
+        self._metric = Metric(vehicle.inertia, vehicle.cluster.free_axes)
         self._max_rate = _usable_rate(vehicle, tuning, self._metric.lightest)
         self._funnel = Funnel(vehicle, self._metric, tuning.response, self._max_rate, null_motion)
         self._fastest_drift = DRIFT_SHARE * min(self._max_rate, 1.0 / tuning.response)
@@ -65,18 +71,20 @@ class Allocator(SteeringLaw):
         self._metric.slacken(reference.slack_axis)
         funnel.update(state, health, reference, self._failing)
         self._pose(state, rates, reference.probing_rate)
+        if self._has_wheels:
+            self._pose_wheels(state, health)
         if self._null_motion and funnel.radius == math.inf:
             self._drift(state, rates, wanted)
         weighed = transform(self._metric.rows, wanted)
         self._unmet = allocate(inputs, weighed)
         self._failing = norm(self._unmet) > FAILING_SHARE * norm(weighed) + FAINT * self._max_rate
-        for index, rate in enumerate(inputs):
-            rates[index].rate = rate.value
+        for index, rate in enumerate(rates):
+            rate.rate, rate.wheel_rate = self._gimbals[index].value, self._wheels[index].value
 
     def _pose(self, state: State, rates: list[WantedRate], probing_rate: float) -> None:
         cluster, weights, pull = state.cluster, self._metric.rows, self._metric.pull(self._unmet)
         for unit in cluster.units:
-            rate, effectiveness = self._inputs[unit.index], rates[unit.index].weight
+            rate, effectiveness = self._gimbals[unit.index], rates[unit.index].weight
             direction, column = unit.axes_after(self._lag * unit.servo.rate)
             rate.column = transform(weights, column)
             rate.cost = turning_cost(direction, pull, self._response)
@@ -86,6 +94,17 @@ class Allocator(SteeringLaw):
             if self._funnel.radius < math.inf:
                 self._funnel.confine(unit.index, unit.servo.angle, rate)
 
+    def _pose_wheels(self, state: State, health: Health) -> None:
+        """Each would like to go back to its usual speed, with part of its torque."""
+        for unit in state.cluster.units:
+            wheel, most = self._wheels[unit.index], unit.max_wheel_rate
+            share = health.units[unit.index].usable_wheel_effectiveness()
+            wheel.column, wheel.cost = transform(self._metric.rows, unit.spin), WHEEL_COST
+            wheel.low = unit.wheel_offset - share * allowed_wheel_rate(unit, -1.0, self._latency)
+            wheel.high = unit.wheel_offset + share * allowed_wheel_rate(unit, 1.0, self._latency)
+            back = (unit.nominal_ratio - unit.momentum_ratio) / (SETTLING * self._response)
+            wheel.preferred = clip(back, -DRIFT_SHARE * most, DRIFT_SHARE * most)
+
     def _drift(self, state: State, rates: list[WantedRate], wanted: Vec3) -> None:
         """Up the slope of log det(A Aᵀ). With no lasting torque to make, the gimbals rest."""
         share = state.dt / (state.dt + SETTLING * self._response)
@@ -93,10 +112,10 @@ class Allocator(SteeringLaw):
         pace = min(DRIFT_GAIN * norm(self._lasting), self._fastest_drift)
         gram = weighted_gram(state.cluster, rates)
         cofactors = adjugate(gram)
-        det = abs(dot(gram[0], cofactors[0])) + FAINT
+        det = abs(dot(gram[0], cofactors[0])) + FAINT / state.cluster.determinant_scale
         for unit in state.cluster.units:
             slope = determinant_slope(unit, rates[unit.index].weight, cofactors) / det
-            self._inputs[unit.index].preferred = pace * clip(slope, -1.0, 1.0)
+            self._gimbals[unit.index].preferred = pace * clip(slope, -1.0, 1.0)
 
 
 def _usable_rate(vehicle: Vehicle, tuning: Tuning, lightest: float) -> float:

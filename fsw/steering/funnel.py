@@ -80,7 +80,8 @@ class Funnel:
     def _begin(self, state: State, health: Health, reference: Reference, insistence: float) -> None:
         self._slews, self._arriving = reference.slews, reference.arriving
         self.radius, self._trouble, self._insistence = math.inf, 0.0, insistence
-        self._look_ahead.begin(state.cluster, health, self._goal(state, health, reference))
+        if health.working_count() > 0:  # wheels alone meet no singularity
+            self._look_ahead.begin(state.cluster, health, self._goal(state, health, reference))
 
     def _goal(self, state: State, health: Health, reference: Reference) -> Goal:
         cluster, total, stay = state.cluster, state.total_momentum(), LONG_STAY

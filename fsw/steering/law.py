@@ -5,7 +5,7 @@ from typing import Protocol
 from fsw.estimation.cluster import ClusterState
 from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
-from fsw.maths.vector import Mat3, Vec3, add_outer, dot, zero_matrix
+from fsw.maths.vector import Mat3, Vec3, add_outer, dot
 from fsw.steering.rates import WantedRate
 from fsw.vehicle.health import Health
 
@@ -35,7 +35,7 @@ class SteeringLaw(Protocol):
 
 def weighted_gram(cluster: ClusterState, rates: list[WantedRate]) -> Mat3:
     """A W A^T"""
-    total = zero_matrix()
+    total = cluster.bearing
     for unit in cluster.units:
         total = add_outer(total, unit.column, rates[unit.index].weight)
     return total

@@ -9,16 +9,14 @@ from fsw.maths.vector import (
     add_outer,
     add_scaled,
     clip,
-    determinant,
     norm,
-    sub,
+    scale,
     transform,
-    zero_matrix,
     zeros,
 )
 from fsw.steering.bounded import Input, allocate
-from fsw.steering.metric import Metric, turning_cost
-from fsw.vehicle.health import Health
+from fsw.steering.metric import WHEEL_COST, Metric, turning_cost
+from fsw.vehicle.health import Health, UnitHealth
 
 # docs/steering.md gives the reason for each constant.
 STARTS: Final = 12
@@ -43,14 +41,22 @@ class Goal:
 
 
 class _Trial:
-    """One working gimbal, in thought."""
+    """One unit, in thought. Its wheel is taken to keep pace, since no funnel waits for it."""
 
-    def __init__(self, unit: UnitState, effectiveness: float) -> None:
+    def __init__(self, unit: UnitState, health: UnitHealth) -> None:
         self.unit = unit
-        self.effectiveness = effectiveness
-        self.input = Input()
-        self.angle = 0.0
-        self.place = 0.0
+        self.steered = health.working
+        self.effectiveness = health.usable_effectiveness()
+        self.commanded = health.wheel_working
+        self.fixed_ratio = 0.0 if health.working else unit.middle_ratio()  # not in the goal
+        self.turn, self.spin_up = Input(), Input()
+        self.angle = self.place = self.ratio = 0.0
+
+    def inputs(self) -> list[Input]:
+        return ([self.turn] if self.steered else []) + ([self.spin_up] if self.commanded else [])
+
+    def start_here(self) -> None:
+        self.angle, self.ratio = self.unit.servo.angle, self.unit.momentum_ratio
 
 
 class LookAhead:
@@ -74,16 +80,16 @@ class LookAhead:
         self._goal, self._least_cost, self.starts_left = goal, math.inf, STARTS
         self.angles = [unit.servo.angle for unit in cluster.units]
         self._trials = [
-            _Trial(unit, health.units[unit.index].effectiveness)
+            _Trial(unit, health.units[unit.index])
             for unit in cluster.units
-            if health.units[unit.index].working
+            if health.units[unit.index].working or health.units[unit.index].wheel_working
         ]
-        self._inputs = [trial.input for trial in self._trials]
+        self._inputs = [each for trial in self._trials for each in trial.inputs()]
 
     def advance(self, cluster: ClusterState) -> None:
         farthest = self._find_place(self.starts_left == STARTS)
         self.starts_left -= 1
-        cost = self._cost_of_staying() + TRAVEL_COST * farthest
+        cost = self._cost_of_staying(cluster) + TRAVEL_COST * farthest
         cost = self._with_the_way(cost, farthest, cluster.wheel_momentum / self._metric.heaviest)
         if cost < self._least_cost:
             self._least_cost = cost
@@ -95,28 +101,34 @@ class LookAhead:
         self._tried += 1
         for trial in self._trials:
             unit = trial.unit
+            trial.start_here()
+            if from_here or not trial.steered:
+                continue
             span = min(unit.highest_angle - unit.lowest_angle, math.tau)
             first = unit.lowest_angle if span < math.tau else unit.servo.angle
             spread = first + span * (self._tried * STEPS[unit.index] % 1.0)
-            trial.angle = unit.servo.angle if from_here else _within_reach(unit, spread)
+            trial.angle = _within_reach(unit, spread)
         length, unmet, farthest = 1.0, zeros(), 0.0
         for _ in range(STRIDES):
             unmet = self._stride(length, math.inf, unmet)
             length *= SHORTENING
         for trial in self._trials:
-            trial.place = _within_reach(trial.unit, trial.angle)
-            way = abs(trial.place - trial.unit.servo.angle) / trial.effectiveness
-            farthest = max(farthest, way)
+            trial.place = _within_reach(trial.unit, trial.angle) if trial.steered else trial.angle
+            if trial.steered:
+                way = abs(trial.place - trial.unit.servo.angle) / trial.effectiveness
+                farthest = max(farthest, way)
         return farthest
 
-    def _cost_of_staying(self) -> float:
-        gram, missing = zero_matrix(), self._goal.momentum
+    def _cost_of_staying(self, cluster: ClusterState) -> float:
+        gram, missing = cluster.bearing, self._goal.momentum
         for trial in self._trials:
             unit, place = trial.unit, trial.place
-            direction, column = unit.axes_at(place)
+            spin, transverse = unit.axes_at(place)
             room = min(min(place - unit.lowest_angle, unit.highest_angle - place), SLACK)
-            gram, missing = add_outer(gram, column, room / SLACK), sub(missing, direction)
-        cramped = max(1.0 - math.sqrt(abs(determinant(gram))) / CLEAR_ENOUGH, 0.0)
+            missing = add_scaled(missing, spin, trial.fixed_ratio - trial.ratio)
+            if trial.steered:
+                gram = add_outer(gram, scale(transverse, trial.ratio), room / SLACK)
+        cramped = max(1.0 - cluster.measure(gram) / CLEAR_ENOUGH, 0.0)
         miss = norm(transform(self._metric.rows, missing))
         return self._goal.stay * (miss + SINGULAR_COST * cramped)
 
@@ -125,7 +137,7 @@ class LookAhead:
         goal, radius, unmet = self._goal, farthest + SLACK, zeros()
         length = radius / (SHRINK_SHARE * STRIDES)
         for trial in self._trials:
-            trial.angle = trial.unit.servo.angle
+            trial.start_here()
         for _ in range(STRIDES):
             if not cost < self._least_cost:
                 break
@@ -140,10 +152,16 @@ class LookAhead:
         weights, pull, missing = self._metric.rows, self._metric.pull(unmet), self._goal.momentum
         homing = min(SHRINK_SHARE * length / radius, 1.0)
         for trial in self._trials:
-            unit, turn, most = trial.unit, trial.input, length * trial.effectiveness
-            direction, column = unit.axes_at(trial.angle)
-            missing = sub(missing, direction)
-            turn.column, turn.cost = transform(weights, column), turning_cost(direction, pull, 1.0)
+            unit, turn, most = trial.unit, trial.turn, length * trial.effectiveness
+            spin, transverse = unit.axes_at(trial.angle)
+            missing = add_scaled(missing, spin, trial.fixed_ratio - trial.ratio)
+            if trial.commanded:
+                wheel = trial.spin_up
+                wheel.column, wheel.cost = transform(weights, spin), WHEEL_COST
+                wheel.low = clip(unit.lowest_ratio - trial.ratio, -length, 0.0)
+                wheel.high = clip(unit.highest_ratio - trial.ratio, 0.0, length)
+            turn.column = transform(weights, scale(transverse, trial.ratio))
+            turn.cost = turning_cost(scale(spin, trial.ratio), pull, 1.0)
             way = trial.place - trial.angle
             low = clip(unit.lowest_angle - trial.angle, -most, 0.0)
             high = clip(unit.highest_angle - trial.angle, 0.0, most)
@@ -151,7 +169,8 @@ class LookAhead:
             turn.preferred = homing * way
         unmet = allocate(self._inputs, transform(weights, missing))
         for trial in self._trials:
-            trial.angle += trial.input.value
+            trial.angle += trial.turn.value
+            trial.ratio += trial.spin_up.value
         return unmet
 
 

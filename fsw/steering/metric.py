@@ -2,18 +2,29 @@
 
 from typing import Final
 
-from fsw.maths.vector import Mat3, Vec3, add_scaled, dot, inverse, norm, scale, transform
+from fsw.maths.vector import (
+    Mat3,
+    Vec3,
+    add_scaled,
+    dot,
+    inverse,
+    norm,
+    rows_scaled,
+    scale,
+    transform,
+)
 
 LEAST_COST: Final = 1e-4  # of a gimbal's rate; it leaks about this share of the torque
+WHEEL_COST: Final = 3e-3  # so wheels give 3 % of a torque, until the gimbals are near a singularity
 SLACK_WEIGHT: Final = 0.2  # of a miss about an axis that matters little
 
 
 class Metric:
     """A miss counts by the body rate that it causes: W = J⁻¹, scaled to 1 for the heaviest axis."""
 
-    def __init__(self, inertia: Mat3) -> None:
+    def __init__(self, inertia: Mat3, free_axes: Vec3) -> None:
         self.heaviest = max(norm(row) for row in inertia)
-        x, y, z = inverse(inertia)
+        x, y, z = rows_scaled(inverse(inertia), free_axes)
         self.lightest = 1.0 / max(norm(x), norm(y), norm(z))
         self._plain = (scale(x, self.heaviest), scale(y, self.heaviest), scale(z, self.heaviest))
         self.rows: Mat3 = self._plain

@@ -1,4 +1,4 @@
-"""The wanted gimbal rates, on their way from steering to the limiter."""
+"""The wanted rates of gimbals and wheels, on their way from steering to the limiter."""
 
 from fsw.estimation.cluster import ClusterState
 from fsw.maths.vector import Vec3, add_scaled, zeros
@@ -8,6 +8,7 @@ class WantedRate:
     def __init__(self) -> None:
         self.rate = 0.0
         self.weight = 1.0  # of the unit in the least-squares solution; zero leaves it out
+        self.wheel_rate = 0.0  # of a commanded wheel's momentum, in wheels a second
 
 
 def resting_rates(unit_count: int) -> list[WantedRate]:

@@ -6,7 +6,7 @@ from fsw.estimation.cluster import ClusterState, UnitState
 from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.limiter import allowed_rate
-from fsw.maths.vector import Vec3, clip, scale
+from fsw.maths.vector import Vec3, clip, multiply, scale
 from fsw.steering.law import SteeringLaw
 from fsw.steering.null_motion import NullMotion
 from fsw.steering.rates import WantedRate, resting_rates
@@ -51,13 +51,15 @@ class Steering:
                 wanted.rate = clip(
                     rate + self._lead * (wanted.rate - rate) - unit.demand_offset, -most, most
                 )
+                wanted.wheel_rate -= unit.wheel_offset if unit.commanded else 0.0
         return rates
 
     def solve(
         self, state: State, health: Health, reference: Reference, momentum_rate: Vec3
     ) -> list[WantedRate]:
         cluster = state.cluster
-        rates, wanted = self._rates, scale(momentum_rate, 1.0 / cluster.wheel_momentum)
+        rates = self._rates
+        wanted = scale(multiply(momentum_rate, cluster.free_axes), 1.0 / cluster.wheel_momentum)
         blocked = self._blocked(state, health, reference, wanted) if self._minds_stops else 0
         _weigh(health, 0 if self._law_keeps_travel else blocked, rates)
         self._law.steer(state, health, reference, wanted, rates)

@@ -46,7 +46,7 @@ class VirtualRotation(SteeringLaw):
 
 
 def _column(unit: UnitState, turn: float) -> Vec3:
-    return unit.axes_at(unit.servo.angle + turn)[1] if unit.index % 2 else unit.column
+    return unit.axes_after(turn)[1] if unit.index % 2 else unit.column
 
 
 def _gram(cluster: ClusterState, rates: list[WantedRate], turn: float) -> Mat3:

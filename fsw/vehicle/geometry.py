@@ -2,7 +2,7 @@
 
 import math
 
-from fsw.maths.vector import Vec3, add_scaled, cross, scale
+from fsw.maths.vector import Vec3, add_scaled, cross, scale, unit_vector
 
 
 class Mount:
@@ -34,6 +34,17 @@ def box() -> list[Mount]:
     about_z = Mount((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
     about_x = Mount((0.0, 0.0, -1.0), (0.0, 1.0, 0.0))
     return [about_z, about_z, about_x, about_x]
+
+
+def twin() -> list[Mount]:
+    """A scissored pair. The wheels are opposed along y, and turn toward z together."""
+    return [Mount((0.0, 1.0, 0.0), (0.0, 0.0, 1.0)), Mount((0.0, -1.0, 0.0), (0.0, 0.0, 1.0))]
+
+
+def fixed(axis: Vec3) -> Mount:
+    """Of a wheel with no gimbal, which stays at angle 0."""
+    other = (1.0, 0.0, 0.0) if abs(axis[0]) < 0.5 else (0.0, 1.0, 0.0)
+    return Mount(axis, unit_vector(cross(axis, other)))
 
 
 def custom(azimuths: list[float], elevations: list[float]) -> list[Mount]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fsw.maths.vector import Mat3
+from fsw.maths.vector import Mat3, Vec3
 from fsw.vehicle.geometry import Mount
 
 
@@ -18,21 +18,36 @@ class Calibration:
 
 
 @dataclass(frozen=True)
+class WheelSpec:
+    """The limits of a wheel whose torque the flight software commands."""
+
+    max_torque: float
+    lowest_momentum: float
+    highest_momentum: float
+
+
+@dataclass(frozen=True)
 class UnitSpec:
+    """A wheel, on an axis that may be gimballed. It offers gimbal rate, wheel torque or both."""
+
     mount: Mount
     shut_down: bool = False
     lowest_angle: float = -math.inf
     highest_angle: float = math.inf
     calibration: Calibration | None = None
+    nominal_ratio: float = 1.0  # its usual momentum over the cluster's; zero for a reaction wheel
+    gimballed: bool = True
+    wheel: WheelSpec | None = None  # None: the wheel holds its speed
 
 
 @dataclass(frozen=True)
 class ClusterSpec:
     units: list[UnitSpec]  # empty for a vehicle with only a torquer
-    momentum: float  # of one wheel
-    max_rate: float
+    momentum: float  # of the largest wheel. "In wheels" and "ratio" are by this
+    max_rate: float  # of a gimbal; with none, the wheels' torque over `momentum`
     max_accel: float
     lag: float = 0.0  # 1 / servo bandwidth
+    free_axes: Vec3 = (1.0, 1.0, 1.0)  # zero for a body axis about which a bearing holds the body
 
     def has_end_stops(self) -> bool:
         return any(

@@ -1,4 +1,4 @@
-"""The simulated CMGs of a scenario."""
+"""The simulated units of a scenario."""
 
 import math
 
@@ -13,6 +13,7 @@ from precess.scenario.true_units import TrueUnit
 from sim.cmg import Cmg
 from sim.drive_train import DriveModel
 from sim.flawed_cmg import FlawedCmg, UnitFlaws
+from sim.wheel_motor import WheelMotor
 
 FASTEST_LOOP = 2000.0  # rad/s; a faster one would only cost time
 UNDECLARED_LOOP = 100.0  # rad/s, where the scenario knows of no lag
@@ -23,6 +24,7 @@ def build_cmgs(scenario: Scenario) -> list[Cmg]:
     vehicle, truth = build_vehicle(scenario), scenario.truth.with_preset()
     believed, cmgs = vehicle.cluster, list[Cmg]()
     lag = 1.0 / truth.servo_bandwidth_rad_s if truth.servo_bandwidth_rad_s else believed.lag
+    momenta = scenario.true_wheel_momenta()
     for index, angle in enumerate(scenario.gimbal_angles()):
         spec, unit = believed.units[index], truth.unit(index)
         servo = Servo(
@@ -31,8 +33,8 @@ def build_cmgs(scenario: Scenario) -> list[Cmg]:
             truth.max_accel_rad_s2 or believed.max_accel,
             angle,
         )
-        momentum = 0.0 if spec.shut_down else truth.momentum_nms or believed.momentum
-        if unit is None and not truth.command_delay_s:
+        momentum = 0.0 if spec.shut_down else momenta[index]
+        if not spec.gimballed or (unit is None and not truth.command_delay_s):
             cmgs.append(Cmg(spec.mount, servo, momentum))
             continue
         unit = unit or TrueUnit()
@@ -49,6 +51,9 @@ def build_cmgs(scenario: Scenario) -> list[Cmg]:
             seed=(scenario.seed << 8) + 128 + index,  # apart from the other sensors' streams
         )
         cmgs.append(FlawedCmg(_mount(spec.mount, unit), servo, momentum, flaws))
+    for cmg, spec in zip(cmgs, believed.units, strict=True):
+        if spec.wheel is not None:
+            cmg.motor = WheelMotor(spec.wheel.max_torque)
     return cmgs
 
 

@@ -19,6 +19,13 @@ from sim.torquer import Torquer
 
 
 def build_plant(scenario: Scenario) -> Plant:
+    plant = _free_plant(scenario)
+    if scenario.spacecraft.is_single_axis():
+        plant.hold_on_bearing(scenario.spacecraft.free_mask())
+    return plant
+
+
+def _free_plant(scenario: Scenario) -> Plant:
     inertia, initial = _true_inertia(scenario), scenario.initial
     cmgs, flexible = build_cmgs(scenario), scenario.truth.with_preset().flexible_mode
     start = (initial.attitude(), radians(initial.rate_deg_s), _disturbances(scenario, inertia))

@@ -22,7 +22,7 @@ def gyro_model(scenario: Scenario) -> GyroModel:
         scale_error=error if isinstance(error, tuple) else (error, error, error),
         vibration=math.radians(truth.vibration_deg_s),
         vibration_frequency=math.tau * truth.vibration_hz,
-        wheel_momentum=scenario.cluster.momentum_nms if scenario.cluster else 1.0,
+        wheel_momentum=scenario.wheel_momentum(),
     )
 
 

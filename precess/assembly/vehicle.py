@@ -2,7 +2,8 @@
 
 import math
 
-from fsw.maths.vector import norm
+from fsw.maths.vector import Mat3, dot, norm, transform
+from fsw.vehicle.geometry import fixed
 from fsw.vehicle.specification import (
     Calibration,
     ClusterSpec,
@@ -10,10 +11,17 @@ from fsw.vehicle.specification import (
     SensorSpec,
     UnitSpec,
     Vehicle,
+    WheelSpec,
 )
 from precess.scenario.model import Scenario
 from precess.scenario.quantities import inertia_matrix, radians
-from precess.scenario.vehicle import ResponseSettings
+from precess.scenario.vehicle import (
+    DEFAULT_WHEEL_RANGE,
+    ClusterSettings,
+    ResponseSettings,
+    SpacecraftSettings,
+)
+from precess.scenario.wheels import ReactionWheelSettings
 
 
 def build_vehicle(scenario: Scenario, on_rig: bool = False) -> Vehicle:
@@ -21,7 +29,7 @@ def build_vehicle(scenario: Scenario, on_rig: bool = False) -> Vehicle:
     lean = scenario.unloading
     return Vehicle(
         period=1.0 / scenario.rate_hz,
-        inertia=inertia_matrix(scenario.spacecraft.inertia_kgm2),
+        inertia=_inertia(scenario.spacecraft),
         cluster=_cluster(scenario),
         sensors=SensorSpec(
             gyro_noise=math.radians(sensors.gyro_noise_deg_s),
@@ -46,26 +54,55 @@ def delay_cycles(scenario: Scenario) -> int:
     return round(scenario.sensors.delay_s * scenario.rate_hz)
 
 
+def _inertia(spacecraft: SpacecraftSettings) -> Mat3:
+    """On a single-axis table only that axis's moment counts, so all three are given it."""
+    inertia, axis = inertia_matrix(spacecraft.inertia_kgm2), spacecraft.free_mask()
+    moment = dot(axis, transform(inertia, axis))
+    return inertia_matrix((moment, moment, moment)) if spacecraft.is_single_axis() else inertia
+
+
 def _cluster(scenario: Scenario) -> ClusterSpec:
-    cluster = scenario.cluster
+    cluster, wheels, wheel = scenario.cluster, scenario.wheels, scenario.wheel_momentum()
+    units = (_cmgs(cluster) if cluster else []) + (_reaction_wheels(wheels) if wheels else [])
+    free = scenario.spacecraft.free_mask()
     if cluster is None:
-        return ClusterSpec([], momentum=1.0, max_rate=1.0, max_accel=math.inf)
+        rate = max(wheels.max_torques()) / wheel if wheels else 1.0
+        return ClusterSpec(units, wheel, rate, max_accel=math.inf, free_axes=free)
     bandwidth = cluster.servo_bandwidth_rad_s
     for gains in scenario.gain_sets:
         if set(gains.when_lost) == set(cluster.shut_down):
             bandwidth = gains.servo_bandwidth_rad_s or bandwidth
+    lag = 1.0 / bandwidth if bandwidth else 0.0
+    return ClusterSpec(units, wheel, cluster.max_rate_rad_s, cluster.max_accel_rad_s2, lag, free)
+
+
+def _cmgs(cluster: ClusterSettings) -> list[UnitSpec]:
     responses = cluster.calibration or [None] * cluster.count()
-    places = zip(cluster.geometry.mounts(), cluster.travel(), responses, strict=True)
-    return ClusterSpec(
-        [
-            UnitSpec(mount, index + 1 in cluster.shut_down, *ends, _calibration(response))
-            for index, (mount, ends, response) in enumerate(places)
-        ],
-        cluster.momentum_nms,
-        cluster.max_rate_rad_s,
-        cluster.max_accel_rad_s2,
-        lag=1.0 / bandwidth if bandwidth else 0.0,
-    )
+    momenta, torques, travel = cluster.momenta(), cluster.wheel_torques(), cluster.travel()
+    lowest, highest = cluster.wheel_range or DEFAULT_WHEEL_RANGE
+    return [
+        UnitSpec(
+            mount,
+            index + 1 in cluster.shut_down,
+            *travel[index],
+            _calibration(responses[index]),
+            nominal_ratio=momenta[index] / max(momenta),
+            wheel=WheelSpec(torques[index], lowest * momenta[index], highest * momenta[index])
+            if torques
+            else None,
+        )
+        for index, mount in enumerate(cluster.geometry.mounts())
+    ]
+
+
+def _reaction_wheels(wheels: ReactionWheelSettings) -> list[UnitSpec]:
+    limits = zip(wheels.unit_axes(), wheels.max_torques(), wheels.max_momenta(), strict=True)
+    return [
+        UnitSpec(
+            fixed(axis), nominal_ratio=0.0, gimballed=False, wheel=WheelSpec(torque, -most, most)
+        )
+        for axis, torque, most in limits
+    ]
 
 
 def _calibration(response: ResponseSettings | None) -> Calibration | None:

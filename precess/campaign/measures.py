@@ -48,7 +48,7 @@ def measure(
     settled = result.settling_time_s is not None
     injections = [event for event in result.events if event.kind == "injected"]
     safe = [event.time for event in result.events if MODE.matches(event) and event.name == SAFE]
-    travel = scenario.cluster.travel() if scenario.cluster else []
+    travel = [(unit.lowest_angle, unit.highest_angle) for unit in flight.state.cluster.units]
     survivors = Survivors(plant, travel, target, result.events)
     return {
         "passed": result.passed,
@@ -66,7 +66,7 @@ def measure(
         "flown_s": result.cycles / scenario.rate_hz,
         "detections": len(result.detections),
         "false_alarms": sum(_is_false(found, injections) for found in result.detections),
-        "disabled": scenario.unit_count() - flight.health.working_count() - shut_down,
+        "disabled": scenario.gimbal_count() - flight.health.working_count() - shut_down,
         "stalls": sum(STALLED.matches(event) for event in result.events),
         "went_safe": bool(safe),
         "safe_at_s": max(safe, default=math.inf),

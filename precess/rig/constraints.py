@@ -62,9 +62,9 @@ def _matching_cluster(scenario: Scenario, rig: Rig) -> ClusterSettings:
     if scenario.torquer:
         raise InputError("torquer: a rig has none; remove it, and let the table lean: `unloading`")
     for number, wheel in enumerate(rig.uncalibrated().wheels, 1):  # a measured difference is real
-        if abs(wheel.momentum() / cluster.momentum_nms - 1.0) > MOMENTUM_TOLERANCE:
+        if abs(wheel.momentum() / scenario.wheel_momentum() - 1.0) > MOMENTUM_TOLERANCE:
             raise InputError(
-                f"cluster.momentum_nms: is {cluster.momentum_nms:g}, but the inertia and speed of "
+                f"cluster.momentum_nms: is {scenario.wheel_momentum():g}, but the inertia and speed of "
                 f"wheel {number} make {wheel.momentum():.4g}; change one of them"
             )
     return cluster

@@ -78,7 +78,7 @@ class EmulatedRig:
             line, keys = self.lines[tracker.device.link], tracker.device.arguments()
             self.devices["tracker"] = VrpnEmulator(line, markers, tracker.rate_hz, **keys)
         self.shafts: dict[str, GimbalShaft | WheelShaft] = {}
-        believed = scenario.cluster.momentum_nms if scenario.cluster else 1.0
+        believed = scenario.wheel_momentum()
         for index, cmg in enumerate(self.plant.cmgs):
             if not momenta[index]:
                 continue

@@ -66,10 +66,10 @@ FaultName = Literal[
 
 def split_unit(name: str) -> tuple[str, int]:
     """The device, and its index from 0."""
-    match = re.fullmatch(r"imu|(gimbal|wheel)([1-8])|(torquer)([1-3])", name)
+    match = re.fullmatch(r"imu|(gimbal|wheel)([1-9]|1[0-6])|(torquer)([1-3])", name)
     if match is None:
         raise ValueError(
-            f"{name[:30]!r} is no unit; write imu, gimbal1 to gimbal8, wheel1 to wheel8, "
+            f"{name[:30]!r} is no unit; write imu, gimbal1 to gimbal8, wheel1 to wheel16, "
             "or torquer1 to torquer3"
         )
     return match[1] or match[3] or "imu", int(match[2] or match[4] or 1) - 1

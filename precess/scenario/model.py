@@ -13,9 +13,14 @@ from precess.inputs.errors import SectionsError
 from precess.inputs.loading import validate
 from precess.inputs.overrides import Overrides
 from precess.inputs.settings import Settings
+from precess.scenario.actuator_checks import (
+    check_enough_actuators,
+    check_laws_apply,
+    check_wheel_momenta,
+)
 from precess.scenario.commands import TimelineEntry, split_unit
 from precess.scenario.laws import ControlSettings, GainSet, GuidanceSettings, SteeringSettings
-from precess.scenario.quantities import Choice
+from precess.scenario.quantities import Choice, one_each
 from precess.scenario.supervision import ExpectSettings, FaultManagerSettings, RealtimeSettings
 from precess.scenario.target_checks import check_table_tilt, check_timeline, table_speed_warning
 from precess.scenario.vehicle import (
@@ -26,6 +31,7 @@ from precess.scenario.vehicle import (
     TorquerSettings,
     UnloadingSettings,
 )
+from precess.scenario.wheels import ReactionWheelSettings
 from precess.scenario.world import EnvironmentSettings, TruthSettings
 from precess.scenario.zero_momentum import zero_momentum_angles
 
@@ -41,6 +47,7 @@ class Scenario(Settings):
     seed: int = Field(1, ge=0, le=2**63, description="Of the sensor noise")
     spacecraft: SpacecraftSettings
     cluster: ClusterSettings | None = None
+    wheels: ReactionWheelSettings | None = None
     torquer: TorquerSettings | None = None
     unloading: UnloadingSettings | None = None
     initial: InitialSettings = Field(default_factory=InitialSettings)
@@ -73,15 +80,35 @@ class Scenario(Settings):
         return max(1, round(self.duration_s * self.rate_hz))
 
     def unit_count(self) -> int:
+        return self.gimbal_count() + (len(self.wheels.axes) if self.wheels else 0)
+
+    def gimbal_count(self) -> int:
+        """The units with a gimbal come first."""
         return self.cluster.count() if self.cluster else 0
 
+    def wheel_momentum(self) -> float:
+        """Of the largest CMG or, with none, the most that a reaction wheel holds."""
+        if self.cluster:
+            return max(self.cluster.momenta())
+        return max(self.wheels.max_momenta()) if self.wheels else 1.0
+
+    def true_wheel_momenta(self) -> list[float]:
+        """Of every unit at the start."""
+        gimbals = self.gimbal_count()
+        given = self.truth.momentum_nms or (self.cluster.momentum_nms if self.cluster else ())
+        cmgs = one_each("momentum_nms", given, gimbals) if gimbals else []
+        return cmgs + list(self.initial.wheel_nms or [0.0] * (self.unit_count() - gimbals))
+
     def gimbal_angles(self) -> list[float]:
-        """At the start, in radians."""
+        """Of every unit at the start, in radians. A reaction wheel's is zero."""
+        return self._cluster_angles() + [0.0] * (self.unit_count() - self.gimbal_count())
+
+    def _cluster_angles(self) -> list[float]:
         if self.cluster is None:
             return []
         if self.initial.gimbal_deg is not None:
             return [math.radians(angle) for angle in self.initial.gimbal_deg]
-        return list(zero_momentum_angles(self.cluster) or ())
+        return list(zero_momentum_angles(self.cluster, self.spacecraft.free_mask()) or ())
 
     def track_limits(self) -> TrackLimits:
         return TrackLimits(
@@ -105,6 +132,8 @@ class Scenario(Settings):
                 found.append(f"{key}: {choice} does not use {', '.join(ignored)}")
             if isinstance(section, ControlSettings) and section.instability():
                 found.append(f"{key}: {section.instability()}")
+        if self.cluster and self.cluster.wheel_range and not self.cluster.wheel_torque_nm:
+            found.append("cluster: wheel_range does nothing without wheel_torque_nm")
         if self.guidance.kind == "table":
             table, limit = AttitudeTable(self.guidance.table()), self.track_limits().max_rate
             found += filter(None, [table_speed_warning(table, limit)])
@@ -125,8 +154,13 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
-        if self.cluster is None and self.torquer is None:
-            raise SectionsError("cluster", "is required; add it, or a torquer in its place")
+        if self.cluster is None and self.wheels is None and self.torquer is None:
+            raise SectionsError("cluster", "is required; add it, or wheels or a torquer instead")
+        actuators = (self.spacecraft, self.cluster, self.wheels)
+        check_enough_actuators(*actuators)
+        steerings = [(k, law) for k, law in self._choices() if isinstance(law, SteeringSettings)]
+        check_laws_apply(*actuators, self.guidance, steerings)
+        check_wheel_momenta(self.cluster, self.wheels, self.initial, self.truth)
         if self.unloading and self.torquer:
             raise SectionsError(
                 "unloading", "is for a table with no torquer; remove it, since a torquer unloads"
@@ -155,7 +189,8 @@ class Scenario(Settings):
 
     def _check_units_exist(self) -> None:
         units, shut_down = self.unit_count(), self.cluster.shut_down if self.cluster else ()
-        counts = {"gimbal": units, "wheel": units, "imu": 1, "torquer": 3 if self.torquer else 0}
+        gimbals = self.gimbal_count()
+        counts = {"gimbal": gimbals, "wheel": units, "imu": 1, "torquer": 3 if self.torquer else 0}
         for position, entry in enumerate(self.timeline):
             device, index = split_unit(entry.unit() or "imu")
             key = f"timeline.{position}.{entry.verb()}"
@@ -180,7 +215,7 @@ class Scenario(Settings):
 
     def _check_start(self, cluster: ClusterSettings) -> None:
         _check_one_each("initial.gimbal_deg", self.initial.gimbal_deg, cluster)
-        angles = self.gimbal_angles()
+        angles = self._cluster_angles()
         if not angles:
             raise SectionsError(
                 "initial.gimbal_deg",

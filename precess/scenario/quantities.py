@@ -15,7 +15,7 @@ from precess.inputs.settings import Settings
 Number = Annotated[float, Field(ge=-1e12, le=1e12)]
 NotNegative = Annotated[float, Field(ge=0, le=1e12)]
 Share = Annotated[float, Field(ge=0, le=1)]
-UnitNumber = Annotated[int, Field(ge=1, le=8)]
+UnitNumber = Annotated[int, Field(ge=1, le=16)]
 Triple = tuple[Number, Number, Number]
 
 
@@ -26,6 +26,16 @@ def _not_vanishing(value: float) -> float:
 
 
 Positive = Annotated[float, Field(gt=0, le=1e12), AfterValidator(_not_vanishing)]
+
+
+OneOrEach = Positive | tuple[Positive, ...]
+
+
+def one_each(key: str, given: float | tuple[float, ...], count: int) -> list[float]:
+    values = list(given) if isinstance(given, tuple) else [given] * count
+    if len(values) != count:
+        raise ValueError(f"{key} needs one number, or {count} of them, but has {len(values)}")
+    return values
 
 
 def radians(degrees: Vec3) -> Vec3:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fsw.maths.vector import Vec3, vec3
 from fsw.vehicle import geometry
 from fsw.vehicle.geometry import Mount
 from precess.inputs.settings import Settings
@@ -14,14 +15,17 @@ from precess.scenario.quantities import (
     Inertia,
     NotNegative,
     Number,
+    OneOrEach,
     Positive,
     Triple,
     UnitNumber,
+    one_each,
 )
 
-PerUnit = Annotated[tuple[Number, ...], Field(min_length=3, max_length=8)]
+PerUnit = Annotated[tuple[Number, ...], Field(min_length=1, max_length=8)]
 BodyRate = Annotated[float, Field(ge=-3600, le=3600)]
 Travel = tuple[Number, Number]
+DEFAULT_WHEEL_RANGE = (0.8, 1.2)
 
 
 class SpacecraftSettings(Settings):
@@ -32,6 +36,22 @@ class SpacecraftSettings(Settings):
     max_tilt_deg: float | None = Field(
         None, gt=0, le=180, description="Of the body's z axis from the reference frame's"
     )
+    free_axes: tuple[Literal["x", "y", "z"], ...] | None = Field(
+        None, description="One body axis, for a single-axis table; left out: all three"
+    )
+
+    @model_validator(mode="after")
+    def _turns_about_one_axis_or_all(self) -> Self:
+        if self.free_axes is not None and len(set(self.free_axes)) not in (1, 3):
+            raise ValueError("free_axes must name one axis, such as [z], or all three")
+        return self
+
+    def free_mask(self) -> Vec3:
+        """1 for each body axis that is free, and 0 for one that a bearing holds."""
+        return vec3(float(axis in (self.free_axes or "xyz")) for axis in "xyz")
+
+    def is_single_axis(self) -> bool:
+        return sum(self.free_mask()) == 1.0
 
 
 class GeometrySettings(Choice):
@@ -40,10 +60,11 @@ class GeometrySettings(Choice):
         "pyramid": ("skew_deg", "units"),
         "roof": ("skew_deg", "units"),
         "box": (),
+        "twin": (),
         "custom": ("azimuth_deg", "elevation_deg"),
     }
 
-    kind: Literal["pyramid", "roof", "box", "custom"]
+    kind: Literal["pyramid", "roof", "box", "twin", "custom"]
     skew_deg: float = Field(54.74, gt=0, le=90, description="Of each gimbal axis from the z axis")
     units: int = Field(4, ge=3, le=8)
     azimuth_deg: PerUnit | None = Field(None, description="Of each gimbal axis, from x toward y")
@@ -66,6 +87,8 @@ class GeometrySettings(Choice):
             return geometry.roof(math.radians(self.skew_deg), self.units)
         if self.kind == "box":
             return geometry.box()
+        if self.kind == "twin":
+            return geometry.twin()
         return geometry.custom(
             [math.radians(angle) for angle in self.azimuth_deg or ()],
             [math.radians(angle) for angle in self.elevation_deg or ()],
@@ -83,7 +106,7 @@ class ResponseSettings(Settings):
 
 class ClusterSettings(Settings):
     geometry: GeometrySettings
-    momentum_nms: Positive = Field(description="Of one wheel")
+    momentum_nms: OneOrEach = Field(description="Of a wheel: one number, or one for each unit")
     max_rate_rad_s: Positive
     max_accel_rad_s2: Positive
     servo_bandwidth_rad_s: Positive | None = Field(
@@ -91,6 +114,12 @@ class ClusterSettings(Settings):
     )
     travel_deg: Travel | tuple[Travel, ...] | None = Field(
         None, description="Lowest and highest gimbal angle: one pair, or a pair for each unit"
+    )
+    wheel_torque_nm: OneOrEach | None = Field(
+        None, description="Given, the wheels' speeds are commanded too, with at most this torque"
+    )
+    wheel_range: tuple[Positive, Positive] | None = Field(
+        None, description="The least and most share of momentum_nms; left out: 0.8 and 1.2"
     )
     limiter: Literal["together", "singly"] = Field(
         "together", description="Scale all rates together, or clip each one"
@@ -113,10 +142,24 @@ class ClusterSettings(Settings):
             raise ValueError(f"calibration needs an entry, or null, for each of the {count} units")
         if any(lowest >= highest for lowest, highest in self.travel()):
             raise ValueError("travel_deg must give the lowest angle first")
+        self.momenta()
+        self.wheel_torques()
+        if self.wheel_range is not None:
+            lowest, highest = self.wheel_range
+            if not lowest <= 1.0 <= highest or lowest == highest:
+                raise ValueError("wheel_range must lie about 1, lowest first, such as [0.5, 1.3]")
         return self
 
     def count(self) -> int:
         return len(self.geometry.mounts())
+
+    def momenta(self) -> list[float]:
+        return one_each("momentum_nms", self.momentum_nms, self.count())
+
+    def wheel_torques(self) -> list[float]:
+        """Empty if the wheels hold their speed."""
+        given = self.wheel_torque_nm
+        return one_each("wheel_torque_nm", given, self.count()) if given else []
 
     def travel(self) -> list[tuple[float, float]]:
         """Each unit's lowest and highest angle, in radians."""
@@ -151,6 +194,7 @@ class InitialSettings(Attitude):
     gimbal_deg: PerUnit | None = Field(
         None, description="Left out: zero momentum for the working units"
     )
+    wheel_nms: PerUnit | None = Field(None, description="Of each reaction wheel; left out: at rest")
 
 
 class SensorsSettings(Settings):

@@ -8,7 +8,7 @@ from pydantic import Field
 from precess.inputs.settings import Settings
 from precess.scenario.imu_truth import AttitudeTruth, GyroTruth
 from precess.scenario.presets import PRESETS, merged
-from precess.scenario.quantities import Inertia, NotNegative, Number, Positive, Triple
+from precess.scenario.quantities import Inertia, NotNegative, Number, OneOrEach, Positive, Triple
 from precess.scenario.true_units import FlexibleModeSettings, TrueUnit
 
 EARTH_RADIUS_KM = 6378.137
@@ -25,7 +25,7 @@ class TruthSettings(Settings):
     inertia_scale: Positive | tuple[Positive, Positive, Positive] = Field(
         1.0, description="Multiplies the moments of inertia: one factor, or one for each axis"
     )
-    momentum_nms: Positive | None = None
+    momentum_nms: OneOrEach | None = None
     servo_bandwidth_rad_s: Positive | None = None
     servo_bandwidth_scale: Positive = 1.0
     max_rate_rad_s: Positive | None = None

@@ -14,7 +14,9 @@ from fsw.maths.vector import (
     determinant,
     dot,
     inverse,
+    multiply,
     norm,
+    scale,
     transform,
     zero_matrix,
     zeros,
@@ -29,18 +31,28 @@ Angles = dict[int, float]  # by the index of each working unit
 
 
 @lru_cache(maxsize=64)
-def zero_momentum_angles(cluster: ClusterSettings) -> tuple[float, ...] | None:
+def zero_momentum_angles(cluster: ClusterSettings, free_axes: Vec3) -> tuple[float, ...] | None:
     """The solution nearest to all zeros or, if that is singular, the least singular one found."""
-    mounts, travel = cluster.geometry.mounts(), cluster.travel()
+    momenta, travel = cluster.momenta(), cluster.travel()
+    weights = [scale(free_axes, momentum / max(momenta)) for momentum in momenta]
+    mounts = [
+        Mount(multiply(mount.spin_axis, weight), multiply(mount.transverse_axis, weight))
+        for mount, weight in zip(cluster.geometry.mounts(), weights, strict=True)
+    ]
+
+    def clearance(angles: Angles) -> float:
+        gram = _gram(angles, mounts)
+        return determinant(gram) if sum(free_axes) == 3.0 else gram[0][0] + gram[1][1] + gram[2][2]
+
     working = [index for index in range(len(mounts)) if index + 1 not in cluster.shut_down]
     home = {index: clip(0.0, *ends) for index, ends in enumerate(travel)}
     best = _solve({index: home[index] for index in working}, mounts, travel)
-    if best is None or _clearance(best, mounts) < CLEAR_OF_SINGULARITY:
+    if best is None or clearance(best) < CLEAR_OF_SINGULARITY:
         draw = random.Random(0).random
         starts = ({i: home[i] + math.tau * (draw() - 0.5) for i in working} for _ in range(STARTS))
         found = [best, *(_solve(start, mounts, travel) for start in starts)]
         # Rounded, so that the nearest stays where all are singular.
-        best = max(filter(None, found), key=lambda a: round(_clearance(a, mounts), 9), default=None)
+        best = max(filter(None, found), key=lambda a: round(clearance(a), 9), default=None)
     return None if best is None else tuple({**home, **best}.values())
 
 
@@ -68,7 +80,3 @@ def _gram(angles: Angles, mounts: list[Mount]) -> Mat3:
     for index, angle in angles.items():
         total = add_outer(total, _column(mounts[index], angle), 1.0)
     return total
-
-
-def _clearance(angles: Angles, mounts: list[Mount]) -> float:
-    return determinant(_gram(angles, mounts))
