@@ -58,6 +58,10 @@ def check_wheel_momenta(
     true, given = truth.momentum_nms, initial.wheel_nms
     if cluster and isinstance(true, tuple) and len(true) != cluster.count():
         raise SectionsError("truth.momentum_nms", f"needs one number, or {cluster.count()} of them")
+    count = (cluster.count() if cluster else 0) + (len(wheels.axes) if wheels else 0)
+    if count and isinstance(truth.units, tuple) and len(truth.units) != count:
+        text = f"needs {count} values, one for each unit, but has {len(truth.units)}"
+        raise SectionsError("truth.units", text)
     if given is None:
         return
     limits = wheels.max_momenta() if wheels else []

@@ -180,8 +180,6 @@ class Scenario(Settings):
             check_table_tilt(AttitudeTable(self.guidance.table()), limits.max_tilt)
         if self.cluster:
             self._check_start(self.cluster)
-            if isinstance(self.truth.units, tuple):
-                _check_one_each("truth.units", self.truth.units, self.cluster)
             for key, section in self._choices():
                 if isinstance(section, SteeringSettings):
                     _check_steering(key, section, self.cluster)

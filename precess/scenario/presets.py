@@ -9,27 +9,39 @@ _UNITS: list[dict[str, Any]] = [
         "misalignment_deg": [0.7, -0.4],
         "zero_deg": 0.6,
         "momentum_scale": 1.01,
+        "wheel_torque_scale": 0.97,
     },
     {
         "bandwidth_scale": 1.2,
         "misalignment_deg": [-0.5, 0.8],
         "zero_deg": -0.9,
         "momentum_scale": 0.99,
+        "wheel_torque_scale": 1.04,
     },
     {
         "bandwidth_scale": 0.9,
         "misalignment_deg": [0.3, 0.6],
         "zero_deg": 0.4,
         "momentum_scale": 1.015,
+        "wheel_torque_scale": 1.02,
     },
     {
         "bandwidth_scale": 1.3,
         "misalignment_deg": [-0.8, -0.2],
         "zero_deg": 0.8,
         "momentum_scale": 0.995,
+        "wheel_torque_scale": 0.95,
     },
 ]
-_DRIVE = {"overshoot": 0.14, "friction": 0.05, "breakaway": 1.25, "encoder_noise_counts": 0.5}
+_DRIVE = {
+    "overshoot": 0.14,
+    "friction": 0.05,
+    "breakaway": 1.25,
+    "encoder_noise_counts": 0.5,
+    "wheel_breakaway": 1.5,
+}
+_BENCH_WHEEL = {"wheel_friction": 0.04, "wheel_drag": 0.06, "wheel_noise": 5e-4}
+_SPACE_WHEEL = {"wheel_friction": 0.02, "wheel_drag": 0.03, "wheel_noise": 1e-4}
 _IMU = {"noise_scale": 1.5, "delay_s": 0.01, "lag_s": 0.01}
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -47,7 +59,10 @@ PRESETS: dict[str, dict[str, Any]] = {
         "command_delay_s": 0.01,
         "flexible_mode": {"share": 0.05, "frequency_hz": 6},
         "units": [
-            unit | _DRIVE | {"backlash_deg": 0.25, "ripple": 0.003, "imbalance": 2e-4}
+            unit
+            | _DRIVE
+            | _BENCH_WHEEL
+            | {"backlash_deg": 0.25, "ripple": 0.003, "imbalance": 2e-4}
             for unit in _UNITS
         ],
     },
@@ -65,7 +80,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "command_delay_s": 0.01,
         "flexible_mode": {"share": 0.1, "frequency_hz": 1},
         "units": [
-            unit | _DRIVE | {"backlash_deg": 0.1, "ripple": 0.001, "imbalance": 1e-5}
+            unit | _DRIVE | _SPACE_WHEEL | {"backlash_deg": 0.1, "ripple": 0.001, "imbalance": 1e-5}
             for unit in _UNITS
         ],
     },

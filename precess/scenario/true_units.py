@@ -1,4 +1,4 @@
-"""How the real CMGs and the real structure differ from the model."""
+"""How the real units and the real structure differ from the model."""
 
 from typing import Annotated, Literal
 
@@ -32,6 +32,17 @@ class TrueUnit(Settings):
     ripple_hz: float = Field(1.0, gt=0, le=100)
     imbalance: float = Field(0.0, ge=0, le=0.1, description="The share of momentum that wobbles")
     wheel_rpm: float = Field(4000.0, gt=0, le=20_000, description="At which it wobbles")
+    wheel_friction: float = Field(
+        0.0, ge=0, le=1, description="Of a commanded wheel: a share of its torque limit"
+    )
+    wheel_breakaway: float = Field(1.0, ge=1, le=10, description="Times the wheel's friction")
+    wheel_drag: float = Field(
+        0.0, ge=0, le=1, description="Viscous: a share of its torque limit, at its highest speed"
+    )
+    wheel_torque_scale: float = Field(1.0, ge=0.1, le=10, description="Given over demanded")
+    wheel_noise: float = Field(
+        0.0, ge=0, le=0.1, description="One sigma of its reading: a share of its highest speed"
+    )
 
 
 class FlexibleModeSettings(Settings):
