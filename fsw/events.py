@@ -70,6 +70,7 @@ LEANING: Final = _declare("info", "unloading", "A table leaves its target to unl
 LEANING_ENDED: Final = _declare("info", "unloading_ended", "It is back on its target")
 CANNOT_UNLOAD: Final = _declare("warning", "cannot_unload", "Leaning does not help at this target")
 SCENARIO_WARNING: Final = _declare("warning", "scenario", "A setting is probably not meant")
+SIGNAL_MISTAKEN: Final = _declare("warning", "signals", "A signal of your law cannot be logged")
 PLANNED: Final = _declare("info", "planned", "The planner found a quicker slew")
 NO_PLAN_NEEDED: Final = _declare("info", "no_plan", "It found none that is quicker")
 PLANNING_FAILED: Final = _declare("warning", "no_plan", "It failed, or was late")

@@ -38,10 +38,10 @@ TABLE: Final[list[list[Columns]]] = [
         Columns("mode", "0 standby, 1 active, 2 degraded, 3 safe, 4 parking; a word in CSV"),
         Columns("error_deg tracking_error_deg", "Angle to the target, and to the reference"),
         Columns("singularity", "√det(AAᵀ) of the working units, for unit-momentum wheels"),
-        Columns("hA_nms", "The cluster's momentum, as estimated"),
+        Columns("hA_nms", "The momentum of all wheels together, as estimated"),
         Columns("wanted_A_nm", "Torque that the control law asked for"),
         Columns("unmet_A_nm", "The part of it that was not demanded, for limits or a singularity"),
-        Columns("delivered_A_nm", "Torque on the body by the flight software's servo model"),
+        Columns("delivered_A_nm", "Torque on the body from all actuators, by the servo models"),
         Columns("disturbance_A_nm", "True outside torque and torquer shortfall; zero on a rig"),
         Columns("disturbance_est_A_nm", "The control law's estimate of it"),
         Columns("gyro_bias_est_A_rad_s", "The estimated gyro bias"),
@@ -50,6 +50,12 @@ TABLE: Final[list[list[Columns]]] = [
     [
         _output("gimbalN_powered", "Whether the drive is to be on"),
         Columns("gimbalN_effectiveness", "The share of its demand that it is believed to deliver"),
+    ],
+    [
+        Columns("wheelN_nms", "The wheel's momentum along its axis"),
+        _output("wheelN_cmd_nm", "Its torque demand; zero for a wheel that holds its speed"),
+        _output("wheelN_powered", "0 once a commanded wheel is left to coast"),
+        Columns("wheelN_effectiveness", "As for the gimbal; zero unless its torque is commanded"),
     ],
     [
         _output("torquer_cmd_A_nm", "The demand on a torquer"),
@@ -101,7 +107,10 @@ def output_columns(unit_count: int) -> list[str]:
 def output_values(demands: Demands) -> list[float]:
     rates = [demand.rate for demand in demands.units]
     powered = [1.0 if demand.powered else 0.0 for demand in demands.units]
-    return [*rates, *powered, *demands.torque]
+    wheels: list[float] = []
+    for demand in demands.units:
+        wheels += [demand.wheel_torque, 1.0 if demand.wheel_powered else 0.0]
+    return [*rates, *powered, *wheels, *demands.torque]
 
 
 def restore_readings(readings: Readings, time: float, values: list[float]) -> None:

@@ -18,6 +18,7 @@ class Truth(Observer):
         for index, cmg in enumerate(plant.cmgs):
             unit = readings.units[index]
             unit.angle, unit.rate = cmg.servo.angle, cmg.servo.rate
+            unit.wheel_momentum = cmg.momentum
 
     def disturbance(self) -> Vec3:
         """All torque from outside that was not demanded."""

@@ -20,4 +20,7 @@ def momentum_rate(cluster: ClusterState, rates: list[WantedRate]) -> Vec3:
     total = zeros()
     for unit in cluster.units:
         total = add_scaled(total, unit.column, cluster.wheel_momentum * rates[unit.index].rate)
+        if unit.commanded:
+            wheel_rate = rates[unit.index].wheel_rate
+            total = add_scaled(total, unit.spin, cluster.wheel_momentum * wheel_rate)
     return total

@@ -25,17 +25,25 @@ def connect(
 
 @contextmanager
 def rehearse(
-    scenario: "Scenario | str | PathLike[str]", log: str | PathLike[str] | None = None
+    scenario: "Scenario | str | PathLike[str]",
+    log: str | PathLike[str] | None = None,
+    *,
+    rig: str | PathLike[str] | None = None,
+    control: object = None,
+    steering: object = None,
 ) -> Iterator[Operator]:
-    """Fly a scenario on simulated time, for as long as the script goes on."""
+    """Fly a scenario on simulated time, for as long as the script goes on.
+
+    A `rig` is always emulated. `control` and `steering` are laws of your own, as in `run`.
+    """
+    from precess.api.preparation import prepare_backend
     from precess.api.simulated_channel import SimulatedChannel
-    from precess.scenario.files import load
-    from precess.scenario.model import Scenario
+    from precess.assembly.user_laws import UserLaws
     from precess.session.session import Session
 
-    with Session(
-        scenario if isinstance(scenario, Scenario) else load(scenario), log=log
-    ) as session:
+    own = UserLaws(control, steering)
+    backend = prepare_backend(scenario, own, rig, rig is not None, arm=False, realtime=False)
+    with Session(backend.scenario, backend, log, own_laws=own) as session:
         channel = SimulatedChannel(session)
         session.start()
         channel.let_time_pass()

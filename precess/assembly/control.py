@@ -37,7 +37,7 @@ def build_control(
         case "sliding_mode":
             return SlidingMode(_sliding_gains(settings, vehicle, tuning))
         case "custom":
-            return UserControl(own.find(settings), own.on_error)
+            return UserControl("control", own.find(settings), own)
 
 
 def default_control(vehicle: Vehicle, tuning: Tuning, reduction: GainReduction) -> ControlLaw:

@@ -61,4 +61,4 @@ def _law(
             threshold = math.radians(settings.pair_threshold_deg)
             return PairSeparation(dithered, pairs, threshold, counter_turn=settings.law == "pa2")
         case "custom":
-            return UserSteering(own.find(settings), own.on_error)
+            return UserSteering("steering", own.find(settings), own)

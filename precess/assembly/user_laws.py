@@ -5,7 +5,7 @@ import importlib.util
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -19,6 +19,7 @@ from fsw.ports import AbortError
 from fsw.steering.rates import WantedRate
 from fsw.vehicle.health import Health
 from precess.inputs.errors import InputError
+from precess.observers.signals import Signals
 from precess.scenario.laws import ControlSettings, SteeringSettings
 
 
@@ -50,13 +51,28 @@ class SteeringInput:
 OnError = Callable[[BaseException], None]
 
 
-class UserControl:
-    def __init__(self, law: Any, on_error: OnError | None) -> None:
-        self._law, self._on_error = law, on_error
+class _UserLaw:
+    """Every call into a user's code goes through here."""
+
+    def __init__(self, stage: str, law: Any, own: "UserLaws") -> None:
+        self._stage, self._law, self._own = stage, law, own
+        own.signals.declare(stage, law)
 
     def reset(self) -> None:
-        _reset(self._law, self._on_error)
+        if callable(getattr(self._law, "reset", None)):
+            with _guarded(self._law, "reset", self._own.on_error):
+                self._law.reset()
 
+    def _ask(self, method: str, given: object, count: int) -> list[float]:
+        law = self._law
+        with _guarded(law, method, self._own.on_error):
+            answer = _numbers(law, getattr(law, method)(given), count)
+            self._own.signals.read(self._stage, law)
+            return answer
+        return [0.0] * count  # `on_error` has taken what the law raised
+
+
+class UserControl(_UserLaw):
     def torque(self, state: State, reference: Reference) -> Vec3:
         error = attitude_error(state, reference)
         given = ControlInput(
@@ -70,21 +86,15 @@ class UserControl:
             state.inertia,
             state.cluster.momentum,
         )
-        return vec3(_ask(self._law, "torque", given, 3, self._on_error))
+        return vec3(self._ask("torque", given, 3))
 
     def disturbance(self) -> Vec3:
         return zeros()
 
 
-class UserSteering:
-    def __init__(self, law: Any, on_error: OnError | None) -> None:
-        self._law, self._on_error = law, on_error
-
+class UserSteering(_UserLaw):
     def keeps_travel(self) -> bool:
         return False
-
-    def reset(self) -> None:
-        _reset(self._law, self._on_error)
 
     def steer(
         self,
@@ -104,7 +114,7 @@ class UserSteering:
                 scale(unit.column, momentum if rates[unit.index].weight else 0.0) for unit in units
             ),
         )
-        answer = _ask(self._law, "rates", given, len(units), self._on_error)
+        answer = self._ask("rates", given, len(units))
         for wanted_rate, rate in zip(rates, answer, strict=True):
             wanted_rate.rate = rate if wanted_rate.weight else 0.0
 
@@ -117,6 +127,7 @@ class UserLaws:
     steering: object = None
     may_import: bool = True
     on_error: OnError | None = None  # takes what a law raises, so that its cycle is finished
+    signals: Signals = field(default_factory=Signals)
 
     def overrides(self) -> dict[str, Any]:
         """What makes a scenario say that these objects fly it."""
@@ -161,20 +172,6 @@ def import_source(where: str) -> ModuleType:
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
-
-
-def _reset(law: Any, on_error: OnError | None) -> None:
-    if callable(getattr(law, "reset", None)):
-        with _guarded(law, "reset", on_error):
-            law.reset()
-
-
-def _ask(
-    law: object, method: str, given: object, count: int, on_error: OnError | None
-) -> list[float]:
-    with _guarded(law, method, on_error):
-        return _numbers(law, getattr(law, method)(given), count)
-    return [0.0] * count  # `on_error` has taken what the law raised
 
 
 @contextmanager

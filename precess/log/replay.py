@@ -3,6 +3,7 @@
 import dataclasses
 import struct
 from dataclasses import dataclass, field
+from itertools import compress
 from os import PathLike
 from typing import Any
 
@@ -136,7 +137,10 @@ class _Replayer:
         self._flight = flight
         self._tolerance = tolerance
         self._readings = Readings(units)
-        self._outputs = [*telemetry.output_columns(units), "mode"]
+        outputs = [*telemetry.output_columns(units), "mode"]
+        # A log from before wheels were commanded has no demands on them.
+        self._logged = [name in log or not name.startswith("wheel") for name in outputs]
+        self._outputs = list(compress(outputs, self._logged))
         self._input_places = self._places(["t_s", *telemetry.input_columns(units)])
         self._output_places = self._places(self._outputs)
         self._bits = struct.Struct(f"<{len(self._outputs)}d").pack
@@ -148,8 +152,9 @@ class _Replayer:
         for (time, *values), recorded in zip(inputs.tolist(), outputs.tolist(), strict=True):
             telemetry.restore_readings(readings, time, values)
             self._obey_commands()
-            replayed = telemetry.output_values(flight.step(readings))
-            replayed.append(float(MODES.index(flight.modes.mode)))
+            demanded = telemetry.output_values(flight.step(readings))
+            demanded.append(float(MODES.index(flight.modes.mode)))
+            replayed = list(compress(demanded, self._logged))
             if self._bits(*replayed) != self._bits(*recorded):
                 difference = self._difference(time, recorded, replayed)
                 if difference.recorded:

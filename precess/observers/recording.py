@@ -8,10 +8,11 @@ from fsw.executive import Executive, Observer
 from fsw.flight import FlightSoftware
 from fsw.maths import quaternion
 from fsw.maths.quaternion import Quat
-from fsw.maths.vector import Vec3, add_scaled, sub, zeros
+from fsw.maths.vector import Vec3, add_scaled, multiply, sub, zeros
 from fsw.modes import MODES
 from fsw.ports import Readings
 from fsw.telemetry import columns
+from precess.observers.signals import Signals
 
 _DEGREES: Final = 180.0 / math.pi
 
@@ -57,13 +58,15 @@ class Recorder(Observer):
         executive: Executive,
         observed: Readings,
         disturbance: Callable[[], Vec3],
+        signals: Signals,
         sink: Callable[[float, bytearray], None],
     ) -> None:
         self._sink = sink
         self._executive = executive
         self._observed = observed
         self._disturbance = disturbance
-        self._row = _Row(len(columns(len(observed.units))))
+        self._signals = signals.values
+        self._row = _Row(len(columns(len(observed.units))) + len(signals.values))
 
     def observe(self) -> None:
         executive, row = self._executive, self._row
@@ -71,10 +74,14 @@ class Recorder(Observer):
         row.number(executive.readings.time)
         _put_state(row, self._observed, executive.flight)
         _put_workings(row, executive.flight, self._disturbance())
+        _put_actuators(row, self._observed, executive.flight)
         late, work = executive.clock.timing()
         row.number(late * 1e6)
         row.number(work * 1e6)
         _put_inputs(row, executive.readings)
+        if self._signals:
+            for value in self._signals.values():
+                row.number(value)
         self._sink(executive.readings.time, row.packed)
 
 
@@ -96,15 +103,24 @@ def _put_workings(row: _Row, flight: FlightSoftware, disturbance: Vec3) -> None:
     row.number(state.cluster.singularity_measure(flight.health))
     row.vector(state.cluster.momentum)
     row.vector(flight.torque)
-    row.vector(sub(flight.torque, _demanded_torque(flight)))
+    row.vector(multiply(sub(flight.torque, _demanded_torque(flight)), state.cluster.free_axes))
     row.vector(sub(flight.demands.torque, state.cluster.momentum_rate))
     row.vector(disturbance)
     row.vector(flight.schedule.laws.control.disturbance())
     row.vector(state.gyro_bias)
     row.number(_DEGREES * math.sqrt(min(state.attitude_variance, math.pi * math.pi)))
-    for unit in state.cluster.units:
-        row.flag(flight.demands.units[unit.index].powered)
-        row.number(flight.health.units[unit.index].usable_effectiveness())
+
+
+def _put_actuators(row: _Row, observed: Readings, flight: FlightSoftware) -> None:
+    demands, health = flight.demands.units, flight.health.units
+    for index, demand in enumerate(demands):
+        row.flag(demand.powered)
+        row.number(health[index].usable_effectiveness())
+    for index, demand in enumerate(demands):
+        row.number(observed.units[index].wheel_momentum)
+        row.number(demand.wheel_torque)
+        row.flag(demand.wheel_powered)
+        row.number(health[index].usable_wheel_effectiveness())
     row.vector(flight.demands.torque)
 
 
@@ -112,9 +128,12 @@ def _demanded_torque(flight: FlightSoftware) -> Vec3:
     """What this cycle's demands amount to, once the servos have followed them."""
     cluster, total = flight.state.cluster, zeros()
     for unit in cluster.units:
-        effectiveness = flight.health.units[unit.index].usable_effectiveness()
-        rate = flight.demands.units[unit.index].rate * effectiveness
+        demand, health = flight.demands.units[unit.index], flight.health.units[unit.index]
+        rate = demand.rate * health.usable_effectiveness()
         total = add_scaled(total, unit.column, cluster.wheel_momentum * rate)
+        if unit.commanded:  # the part of its demand that cancels friction does not turn the body
+            motor = demand.wheel_torque * health.usable_wheel_effectiveness()
+            total = add_scaled(total, unit.spin, motor + cluster.wheel_momentum * unit.wheel_offset)
     return sub(flight.demands.torque, total)
 
 

@@ -33,6 +33,7 @@ class Status:
     vitals: dict[str, float] = field(default_factory=dict)  # what a rig's devices give, by column
     tracking: bool = False  # the target is a moving one
     stalled: str = ""  # the reason, while the vehicle is stalled
+    signals: dict[str, float] = field(default_factory=dict)  # of users' laws, by column
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> "Status":

@@ -23,6 +23,6 @@ def start_up_row(bench: Bench, time_zero: float) -> dict[str, float]:
             not motor.fault,
         )
         name, motor = wheel.motor.name, wheel.motor
-        row[f"{name}_meas_nms"] = wheel.speed() * wheel.full_momentum
+        row[f"{name}_nms"] = row[f"{name}_meas_nms"] = wheel.speed() * wheel.full_momentum
         row[f"{name}_stamp_s"], row[f"{name}_valid"] = motor.sampled_at - time_zero, not motor.fault
     return row

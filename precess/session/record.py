@@ -33,10 +33,12 @@ SHUT_DOWN: Final = "shut_down"
 class RunRecord:
     """The executive's listener. Its own listeners are called within a cycle too."""
 
-    def __init__(self, scenario: Scenario, keep_cycles: bool, vitals: Sequence[str] = ()) -> None:
+    def __init__(
+        self, scenario: Scenario, keep_cycles: bool, signals: Sequence[str], vitals: Sequence[str]
+    ) -> None:
         self.events: deque[Event] = deque(maxlen=KEPT_EVENTS)
         self.detections: deque[Detection] = deque(maxlen=KEPT_EVENTS)
-        self.columns = [*telemetry.columns(scenario.unit_count()), *vitals]
+        self.columns = [*telemetry.columns(scenario.unit_count()), *signals, *vitals]
         self.cycles = bytearray() if keep_cycles else None
         self.phase = FLIGHT
         self.log_path: str | None = None

@@ -17,6 +17,7 @@ from precess.assembly.flight_software import build_flight_software
 from precess.assembly.user_laws import UserLaws
 from precess.observers.measured import Measured
 from precess.observers.recording import Recorder
+from precess.observers.signals import Signals
 from precess.planning.scheduler import Scheduler
 from precess.realtime.clock import RealTimeClock
 from precess.scenario.commands import CommandEntry
@@ -44,10 +45,11 @@ class Session:
         self.scenario = scenario = backend.scenario
         self.aborted = ""
         about = backend.about()
-        self.record = RunRecord(scenario, record, about.get("vitals", ()))
         self.pollers: list[Callable[[], None]] = []  # for commands and signals, in a start-up
-        own_laws = replace(own_laws or UserLaws(), on_error=self._law_raised)
+        self.signals = signals = Signals(self._signal_mistaken)
+        own_laws = replace(own_laws or UserLaws(), on_error=self._law_raised, signals=signals)
         self.flight = build_flight_software(scenario, own_laws, on_rig="rig" in about)
+        self.record = RunRecord(scenario, record, list(signals.values), about.get("vitals", ()))
         self.executive = Executive(
             self.flight, backend.devices, clock or SimulatedClock(), scenario.rate_hz, self.record
         )
@@ -186,6 +188,9 @@ class Session:
             kind = "" if isinstance(error, AbortError) else f"{type(error).__name__}: "
             self.abort(f"{kind}{error}")
 
+    def _signal_mistaken(self, message: str) -> None:
+        self.record.happened(events.SIGNAL_MISTAKEN.at(self.time, message))
+
     def _attach_planner(self) -> Scheduler:
         record, realtime = self.record, self._clock is not None
         plans = Scheduler(self.scenario, self.executive, record.happened, realtime)
@@ -203,7 +208,7 @@ class Session:
         if self.record.wants_cycles():
             disturbance = truth.disturbance if truth else zeros
             executive.observers.append(
-                Recorder(executive, observed, disturbance, self.record.add_cycle)
+                Recorder(executive, observed, disturbance, self.signals, self.record.add_cycle)
             )
         return assessment
 

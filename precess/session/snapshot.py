@@ -36,6 +36,7 @@ def snapshot(session: Session) -> dict[str, Any]:
         "rate_deg_s": [math.degrees(rate) for rate in state.rate],
         "singularity": cluster.singularity_measure(health),
         "units": units,
+        "signals": {name: x for name, x in session.signals.values.items() if math.isfinite(x)},
         "timing": session.timing(),
         "vitals": {name: x for name, x in session.record.vitals.items() if math.isfinite(x)},
     }

@@ -112,3 +112,43 @@ def test_a_reset_that_raises_ends_the_run_with_its_error():
     law.reset = lambda: 1 / 0
     with pytest.raises(ZeroDivisionError):
         precess.run(BUILT_IN, control=law)
+
+
+class Showing:
+    def __init__(self, **signals):
+        self.signals = signals
+
+    def torque(self, given):
+        self.signals["twice_t"] = 2.0 * given.t_s
+        return [0.0, 0.0, 0.0]
+
+    def rates(self, given):
+        self.signals = {"hdot_x": np.float64(given.hdot_nm[0] + 3.0)}
+        return [0.0] * 4
+
+
+SHORT = BUILT_IN.changed({"duration_s": 0.3, "timeline": [{"at_s": 0.2, "safe": True}]})
+
+
+def test_signals_are_columns_that_hold_while_their_law_does_not_fly(tmp_path):
+    laws = {"control": Showing(twice_t=0.0), "steering": Showing(hdot_x=0)}
+    result = precess.run(SHORT, log=tmp_path / "run.mcap", **laws)
+    for run in (result, precess.read_log(result.log)):
+        np.testing.assert_allclose(run["control_twice_t"], 2.0 * np.minimum(run["t_s"], 0.19))
+        assert (run["steering_hdot_x"] == 3.0).all()
+
+
+def test_a_signal_that_comes_late_is_warned_of_once_and_the_run_goes_on():
+    result = precess.run(SHORT, control=Showing())
+    (warning,) = [event for event in result.events if event.name == "signals"]
+    assert "twice_t" in warning.message
+    assert not result.aborted
+
+
+@pytest.mark.parametrize(
+    ("signals", "told"),
+    [({"S x": 0.0}, "lower-case"), ({"s": [0, 0, 0]}, "one number"), ({"s" * 51: 0}, "shorten")],
+)
+def test_a_signal_that_cannot_be_a_column_is_refused_before_the_flight(signals, told):
+    with pytest.raises(precess.InputError, match=f"Showing.signals.*{told}"):
+        precess.run(SHORT, control=Showing(**signals))
