@@ -1,4 +1,4 @@
-"""The momentum that a set of units can hold, in units of one wheel's momentum."""
+"""The momentum that a set of units can hold, in whatever unit their sizes are given."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import least_squares
 
+from fsw.maths.vector import Vec3
 from fsw.vehicle.geometry import Mount
 from precess.analysis.reach import Array, farthest, frames
 
@@ -23,14 +24,28 @@ GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
 class Envelope:
-    def __init__(self, mounts: Sequence[Mount]) -> None:
-        self.spins = np.array([mount.spin_axis for mount in mounts]).reshape(-1, 3)
-        self.transverses = np.array([mount.transverse_axis for mount in mounts]).reshape(-1, 3)
-        self.gimbal_axes = np.cross(self.spins, self.transverses)
+    """`sizes` are the CMGs' momenta, 1 if left out. `wheels` are reaction wheels' top momenta.
+
+    Each unit holds spin cos(angle) + transverse sin(angle). A reaction wheel has no transverse
+    part, so its "angle" sweeps its range of speeds. The wheels come after the CMGs.
+    """
+
+    def __init__(
+        self,
+        mounts: Sequence[Mount],
+        sizes: Sequence[float] | None = None,
+        wheels: Sequence[Vec3] = (),
+    ) -> None:
+        size = np.ones((len(mounts), 1)) if sizes is None else np.reshape(sizes, (len(mounts), 1))
+        self._circles = np.reshape([(m.spin_axis, m.transverse_axis) for m in mounts], (-1, 2, 3))
+        self._wheels = np.reshape(wheels, (-1, 3))
+        self.gimbal_axes = np.cross(self._circles[:, 0], self._circles[:, 1])
+        self.spins: Array = np.concatenate([size * self._circles[:, 0], self._wheels])
+        self.transverses: Array = np.concatenate([size * self._circles[:, 1], 0 * self._wheels])
         # Some starts lie on or near the outer surface, and some anywhere.
         widths = np.resize(np.linspace(0, math.pi, FEW_STARTS), (MANY_STARTS, 1))
         self._scatter = np.random.default_rng(0).uniform(
-            -widths, widths, (MANY_STARTS, len(mounts))
+            -widths, widths, (MANY_STARTS, len(self.spins))
         )
 
     def momentum(self, angles: Array) -> Array:
@@ -49,7 +64,7 @@ class Envelope:
         # Close round a gimbal axis a surface opens into that wheel's whole circle: look closer.
         turns = np.arange(count // len(self.spins))[:, None, None] * GOLDEN_ANGLE
         radii = np.linspace(0.001, 0.15, len(turns))[:, None, None]
-        circles = np.cos(turns) * self.spins + np.sin(turns) * self.transverses
+        circles = np.cos(turns) * self._circles[:, 0] + np.sin(turns) * self._circles[:, 1]
         half = np.concatenate([hemisphere(count), *(self.gimbal_axes + radii * circles)])
         directions = np.concatenate([half, -half])
         return np.concatenate([self.singular_angles(directions, units) for units in choices])
@@ -88,7 +103,7 @@ class Envelope:
         nearest = float(np.linalg.norm(wanted))
         if len(self.spins) == 0:
             return nearest
-        nearest += len(self.spins)
+        nearest += float(np.linalg.norm(self.spins, axis=1).sum())
         for start in self.singular_angles(wanted) + self._scatter[:FEW_STARTS]:
             found = least_squares(lambda a: self.momentum(a) - wanted, start, self._jacobian)
             nearest = min(nearest, float(np.linalg.norm(found.fun)))
@@ -100,11 +115,14 @@ class Envelope:
         return np.asarray(self.transverses.T * np.cos(angles) - self.spins.T * np.sin(angles))
 
     def _least(self, rough: Measure, exact: Measure) -> tuple[float, Array]:
-        """Closes in on the worst of a spread of directions and the gimbal axes, where dents are.
+        """Closes in on the worst of a spread of directions and of the likely ones.
 
+        Those are the gimbal axes, where dents are, and the normals of the reaction wheels' faces.
         It needs no gradient, because the reach jumps where the envelope folds over.
         """
-        sky = np.concatenate([self.gimbal_axes, hemisphere(SKY_CELLS)])
+        faces = np.cross(self._wheels[:, None], self._wheels)[np.triu_indices(len(self._wheels), 1)]
+        faces = _unit(faces[np.linalg.norm(faces, axis=1) > EXACT])
+        sky = np.concatenate([self.gimbal_axes, faces, hemisphere(SKY_CELLS)])
         # A search for the least is drawn to wherever the rough measure falls short: look again.
         shortlist = sky[np.argsort(rough(sky))[: 3 * CANDIDATES]]
         values = exact(shortlist)

@@ -1,8 +1,11 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import linprog
+from scipy.spatial import ConvexHull
 
 from fsw.vehicle.geometry import box, pyramid
 from precess.analysis.envelope import Envelope
@@ -76,3 +79,32 @@ def test_shortfall_is_the_distance_to_what_the_box_can_hold():
     assert Envelope(box()).shortfall(np.array([0.0, 4.5, 0.0])) == approx(0.5, abs=1e-4)
     assert Envelope(box()[:1]).shortfall(np.zeros(3)) == approx(1)
     assert Envelope([]).shortfall(np.array([3.0, 4.0, 0.0])) == 5
+
+
+def test_unequal_units_count_by_their_sizes():
+    skew, sizes = math.radians(54.74), [1.0, 0.5, 0.8, 0.5]
+    envelope = Envelope(pyramid(skew), sizes)
+    cosine, sine = math.cos(skew), math.sin(skew)
+    expected = [1.0 + 1.8 * cosine, 1.8 + 1.0 * cosine, 2.8 * sine]
+    assert envelope.capacity(AXES) == approx(expected, abs=1e-12)
+    # The two that are alike point along x, and the others' z parts cannot quite cancel.
+    assert 0.9 * expected[0] < envelope.reach(AXES)[0] < expected[0] - 1e-3
+    assert Envelope(box()[:2], [1.0, 0.25]).shortfall(np.zeros(3)) == approx(0.75, abs=1e-4)
+
+
+@pytest.mark.parametrize("count", [3, 4, 6])
+def test_the_reach_of_reaction_wheels_is_a_linear_programs(count):
+    random = np.random.default_rng(count)
+    wheels, directions = random.normal(size=(count, 3)) / 2, random.normal(size=(12, 3))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    bounds, cost = [(-1, 1)] * count + [(0, None)], [0] * count + [-1]
+    exact = [
+        -linprog(cost, A_eq=np.c_[wheels.T, -way], b_eq=[0, 0, 0], bounds=bounds).fun
+        for way in directions
+    ]
+    envelope = Envelope([], wheels=wheels)
+    assert envelope.reach(directions) == approx(exact, rel=1e-3)
+    corners = np.array(list(product((-1, 1), repeat=count))) @ wheels
+    nearest_face = -ConvexHull(corners).equations[:, 3].max()
+    assert envelope.least_capacity()[0] == approx(nearest_face)
+    assert envelope.least_reach()[0] == approx(nearest_face, rel=1e-3)
