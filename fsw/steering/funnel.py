@@ -33,7 +33,8 @@ class Funnel:
         self._limit = vehicle.max_body_rate
         self._response = response
         self._max_rate = max_rate
-        self._for_legs = for_legs
+        # About one axis the way is plain, and a search would only part a scissored pair.
+        self._for_legs = for_legs and sum(vehicle.cluster.free_axes) == 3.0
         self._shrink_rate = 0.0
         self._slews = 0
         self._arriving = False

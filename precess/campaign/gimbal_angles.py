@@ -8,7 +8,7 @@ import numpy as np
 from fsw.maths.vector import clip
 from precess.analysis.envelope import Envelope
 from precess.analysis.reach import Array
-from precess.analysis.resting import RestingPlaces
+from precess.analysis.resting import RestingPlaces, UnitRange
 from precess.campaign.sampling import random_direction
 from precess.scenario.vehicle import ClusterSettings
 
@@ -22,14 +22,15 @@ def draw_gimbal_angles(
     """In degrees. A unit that is shut down stays as near to zero as it can."""
     mounts, travel = cluster.geometry.mounts(), cluster.travel()
     working = [index for index in range(len(mounts)) if index + 1 not in cluster.shut_down]
+    sizes = np.array(cluster.momenta()) / max(cluster.momenta())
     envelope = Envelope([mounts[index] for index in working])
     angles = np.array([clip(0.0, *ends) for ends in travel])
     if name == "singular":
         angles[working] = [math.remainder(a, math.tau) for a in _singular(envelope, random, size)]
     else:
-        momentum, ends = size * np.array(random_direction(random)), [travel[i] for i in working]
-        seed = random.randrange(2**31)
-        angles[working] = RestingPlaces(envelope, ends, momentum, HOLDING_STARTS, seed).nearest()
+        units = [UnitRange(mounts[i], travel[i], (sizes[i], sizes[i])) for i in working]
+        momentum, seed = size * np.array(random_direction(random)), random.randrange(2**31)
+        angles[working] = RestingPlaces(units, momentum, HOLDING_STARTS, seed).nearest_angles()
     return list(map(math.degrees, angles))
 
 

@@ -8,6 +8,7 @@ from fsw.events import MODE, STALLED, Event
 from fsw.flight import FlightSoftware
 from fsw.maths.vector import norm
 from fsw.modes import SAFE
+from precess.assembly.vehicle import build_vehicle
 from precess.campaign.survivors import Survivors
 from precess.scenario.model import Scenario
 from precess.session.result import Detection, Result
@@ -48,8 +49,7 @@ def measure(
     settled = result.settling_time_s is not None
     injections = [event for event in result.events if event.kind == "injected"]
     safe = [event.time for event in result.events if MODE.matches(event) and event.name == SAFE]
-    travel = [(unit.lowest_angle, unit.highest_angle) for unit in flight.state.cluster.units]
-    survivors = Survivors(plant, travel, target, result.events)
+    survivors = Survivors(plant, build_vehicle(scenario).cluster, target, result.events)
     return {
         "passed": result.passed,
         "settled": settled,

@@ -2,58 +2,75 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fsw.commands import unit_name
 from fsw.events import Event
 from fsw.maths.quaternion import Quat, to_body
-from precess.analysis.envelope import MANY_STARTS, Envelope
-from precess.analysis.resting import RestingPlaces
+from fsw.vehicle.specification import ClusterSpec, UnitSpec
+from precess.analysis.resting import RestingPlaces, UnitRange
+from sim.cmg import Cmg
 from sim.plant import Plant
 
-_IMMOBILISING = ("stuck", "runaway", "encoder_frozen", "silent")
+STARTS = 200
+_IMMOBILISING = ("stuck", "runaway", "encoder_frozen", "silent", "spin_down")
 
 
 class Survivors:
-    """The units that can still be steered, and the momentum, in wheels, that they must hold.
+    """What each unit can still be brought to, and the momentum that they must hold, in wheels.
 
     It goes by the plant and the faults that were injected. What the flight software made of them is
     no excuse.
     """
 
     def __init__(
-        self,
-        plant: Plant,
-        travel: Sequence[tuple[float, float]],
-        target: Quat,
-        events: Sequence[Event],
+        self, plant: Plant, cluster: ClusterSpec, target: Quat, events: Sequence[Event]
     ) -> None:
-        faults = _lasting_faults(events)
-        wheel = max((cmg.wheel_target for cmg in plant.cmgs), default=0.0) or math.inf
-        self._wanted = np.array(to_body(target, plant.inertial_momentum)) / wheel
-        movable = []
-        for index, cmg in enumerate(plant.cmgs):
-            if cmg.wheel_target == 0.0:
-                continue
-            if any((unit_name("gimbal", index), fault) in faults for fault in _IMMOBILISING):
-                self._wanted -= cmg.mount.direction(cmg.servo.angle)
-            else:
-                movable.append(index)
-        self._envelope = Envelope([plant.cmgs[index].mount for index in movable])
-        self._travel = [travel[index] for index in movable]
+        broken = {unit for unit, fault in _lasting_faults(events) if fault in _IMMOBILISING}
+        self._free_axes = cluster.free_axes
+        self._wanted = np.array(to_body(target, plant.inertial_momentum)) / cluster.momentum
+        self._units = [
+            UnitRange(
+                cmg.mount,
+                _travel(spec, cmg, unit_name("gimbal", index) in broken),
+                _momenta(spec, cmg, unit_name("wheel", index) in broken, cluster.momentum),
+            )
+            for index, (spec, cmg) in enumerate(zip(cluster.units, plant.cmgs, strict=True))
+        ]
 
     def shortfall(self) -> float:
         """How far the momentum is beyond the units, whatever their travel."""
-        sound = np.isfinite(self._wanted).all()
-        return self._envelope.shortfall(self._wanted) if sound else math.nan
+        if not np.isfinite(self._wanted).all():
+            return math.nan
+        endless = (-math.inf, math.inf)
+        units = [
+            u if u.travel[0] == u.travel[1] else replace(u, travel=endless) for u in self._units
+        ]
+        return self._places(units).shortfall() if units else 0.0
 
     def clearance(self) -> float:
         """The best singularity measure with which they can hold it within their travel."""
-        if len(self._travel) < 3 or not np.isfinite(self._wanted).all():
+        if not self._units or not np.isfinite(self._wanted).all():
             return 0.0
-        places = RestingPlaces(self._envelope, self._travel, self._wanted, MANY_STARTS)
-        return places.best_clearance()
+        return self._places(self._units).best_clearance()
+
+    def _places(self, units: list[UnitRange]) -> RestingPlaces:
+        return RestingPlaces(units, self._wanted, STARTS, free_axes=self._free_axes)
+
+
+def _travel(spec: UnitSpec, cmg: Cmg, broken: bool) -> tuple[float, float]:
+    if broken or spec.shut_down or not spec.gimballed:
+        return cmg.servo.angle, cmg.servo.angle
+    return spec.lowest_angle, spec.highest_angle
+
+
+def _momenta(spec: UnitSpec, cmg: Cmg, broken: bool, wheel: float) -> tuple[float, float]:
+    if spec.wheel is None or broken or spec.shut_down:
+        steady = cmg.wheel_target if spec.wheel is None else cmg.momentum
+        return steady / wheel, steady / wheel
+    return spec.wheel.lowest_momentum / wheel, spec.wheel.highest_momentum / wheel
 
 
 def _lasting_faults(events: Sequence[Event]) -> set[tuple[str, str]]:
