@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from fsw.maths.vector import Mat3, Vec3, add_outer, add_scaled, clip, dot, solve, zeros
+from fsw.maths.vector import Mat3, Vec3, add_outer, add_scaled, clip, dot, is_finite, solve, zeros
 
 PASSES: Final = 6  # for each input, at most; random problems with 16 inputs needed over 4
 
@@ -31,7 +31,7 @@ def allocate(inputs: list[Input], wanted: Vec3) -> Vec3:
         if each.low >= each.high:
             each.side = 1.0
         start = each.value if each.side == 0.0 else each.high if each.side > 0.0 else each.low
-        each.value = clip(start, each.low, each.high)
+        each.value = clip(start if is_finite(start) else 0.0, each.low, each.high)
     unmet = wanted
     for _ in range(PASSES * len(inputs)):
         unmet = _unmet_with_these_held(inputs, wanted)

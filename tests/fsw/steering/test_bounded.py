@@ -33,3 +33,12 @@ def test_an_input_with_no_room_stays_where_it_is_put():
     free.low, free.high, free.cost = -9.0, 9.0, 1e-9
     allocate([fixed, free], (1.0, 0.0, 0.0))
     assert (fixed.value, free.value) == pytest.approx((0.25, 0.75))
+
+
+@pytest.mark.parametrize("spoilt", [np.nan, np.inf])
+def test_a_demand_that_is_no_number_does_not_spoil_the_next_answer(spoilt):
+    only = Input()
+    only.column, only.low, only.high, only.cost = (1.0, 0.0, 0.0), -9.0, 9.0, 1e-9
+    allocate([only], (spoilt, 0.0, 0.0))
+    allocate([only], (1.0, 0.0, 0.0))
+    assert only.value == pytest.approx(1.0)

@@ -56,6 +56,18 @@ def test_a_law_that_gives_nan_moves_no_gimbal():
     assert not commands(precess.run(BUILT_IN, control=Answers([math.nan, 1, 1]))).any()
 
 
+class Stumbling:
+    def torque(self, given):
+        return [math.nan if 0.1 < given.t_s < 0.12 else 10.0, 0, 0]
+
+
+def test_after_one_nan_and_a_resume_the_law_flies_again():
+    changes = {"duration_s": 1, "timeline": [{"at_s": 0.5, "resume": {}}], "expect": {}}
+    result = precess.run(precess.load("roll-60", changes), control=Stumbling())
+    assert [found.unit for found in result.detections] == ["control"]
+    assert result.mode == "active" and commands(result)[-1].any()
+
+
 def test_a_wrong_answer_names_the_law():
     with pytest.raises(precess.InputError, match="Answers must return 4 numbers"):
         precess.run(BUILT_IN, steering=Answers([1, 2, 3]))
