@@ -1,8 +1,8 @@
-"""Stops the gimbals before they would take the body past its rate limit."""
+"""Stops the gimbals, and the wheels' torque, before they take the body past its rate limit."""
 
 from fsw.estimation.state import State
 from fsw.guidance.rate_limit import guard_speed
-from fsw.maths.vector import Vec3, add, add_scaled, norm, scale, sub, transform, zeros
+from fsw.maths.vector import Vec3, add, add_scaled, clip, norm, scale, sub, transform, zeros
 from fsw.ports import Demands
 from fsw.steering.rates import WantedRate
 from fsw.vehicle.health import Health
@@ -10,16 +10,18 @@ from fsw.vehicle.specification import Vehicle
 
 
 class RateGuard:
-    """Gimbal rates may pass if braking after them would still keep the limit.
+    """Wanted rates may pass if braking after them would still keep the limit.
 
     Then braking is safe in the next cycle too, and so on. It needs nothing of the law that asks.
     """
 
     def __init__(self, vehicle: Vehicle) -> None:
         self._limit = vehicle.max_body_rate
-        self._largest_step = vehicle.cluster.max_accel * vehicle.period
+        cluster = vehicle.cluster
+        # No step is longer than from full rate to full rate, even with no limit of acceleration.
+        self._largest_step = min(cluster.max_accel * vehicle.period, 2.0 * cluster.max_rate)
         self._latency = 2.0 * vehicle.period + vehicle.sensors.delay + vehicle.sensors.gyro_delay
-        self._demands = [0.0] * len(vehicle.cluster.units)
+        self._demands = [0.0] * len(cluster.units)
 
     def must_brake(
         self,
@@ -54,6 +56,10 @@ class RateGuard:
             turn = unit.servo.rate * cluster.lag + rate * braking
             halfway = add(halfway, sub(unit.axes_after(0.5 * turn)[0], unit.direction))
             whole_way = add(whole_way, sub(unit.axes_after(turn)[0], unit.direction))
+            if health.units[unit.index].wheel_working:  # its torque ends at once
+                most = unit.max_wheel_rate
+                gained = clip(share * rates[unit.index].wheel_rate, -most, most) * self._latency
+                whole_way = add_scaled(whole_way, unit.spin, gained)
         time = cluster.lag + cluster.max_rate / cluster.max_accel
         return max(_speed(state, halfway, 0.5 * time), _speed(state, whole_way, time))
 

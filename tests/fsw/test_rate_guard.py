@@ -48,3 +48,12 @@ def test_three_units_slew_within_the_limit(kind, inertia):
     }
     result = precess.run(precess.load("roll-60", changes))
     assert result.passed and result.peak_rate_deg_s < LIMIT and result.detections == []
+
+
+@pytest.mark.parametrize("torque", [(0.3, 0, 0), (0.1, -0.2, 0.3)])
+def test_nor_does_a_law_on_reaction_wheels(torque):
+    unguarded = precess.load("reaction-wheels", {"duration_s": 12, "rate_hz": 25, "expect": {}})
+    guarded = unguarded.changed({"spacecraft.max_rate_deg_s": LIMIT, "truth.inertia_scale": 0.96})
+    result = precess.run(guarded, control=Pushing(*torque))
+    assert 0.9 * LIMIT < result.peak_rate_deg_s < LIMIT and result.mode == "active"
+    assert precess.run(unguarded, control=Pushing(*torque)).peak_rate_deg_s > 1.2 * LIMIT
