@@ -46,6 +46,7 @@ class GravityEstimator:
         self._rate: Vec3 = zeros()
         self._angles = [math.nan] * count
         self._ratios = [0.0] * count
+        self._last_heard = [0.0] * count  # the ratio of a wheel when it fell silent
         self._time = 0.0
         self._sum: Vec3 = zeros()
         self._samples = 0
@@ -138,8 +139,9 @@ class GravityEstimator:
             if silent and not unit.wheel_silent:
                 kalman.reset(ratio, unit.momentum_ratio, COASTING)
                 kalman.reset(ratio + 1, 0.0, COASTING)
-            elif silent and kalman.mean[ratio] < 0.0:  # it has stopped, or so it seems
-                kalman.mean[ratio] = kalman.mean[ratio + 1] = 0.0
+                self._last_heard[unit.index] = unit.momentum_ratio
+            elif silent and kalman.mean[ratio] * self._last_heard[unit.index] < 0.0:
+                kalman.mean[ratio] = kalman.mean[ratio + 1] = 0.0  # friction reverses no wheel
             elif not silent:
                 kalman.reset(ratio, 0.0, 0.0)
                 kalman.reset(ratio + 1, 0.0, 0.0)
