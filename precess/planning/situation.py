@@ -6,6 +6,7 @@ from fsw.estimation.state import State
 from fsw.maths.quaternion import Quat
 from fsw.maths.vector import Vec3
 from fsw.vehicle.health import Health
+from precess.assembly.vehicle import build_vehicle
 from precess.scenario.model import Scenario
 from precess.scenario.quantities import radians
 
@@ -44,10 +45,9 @@ def estimated(state: State, health: Health, demands: list[float]) -> Situation:
 
 def initial(scenario: Scenario) -> Situation:
     """What the scenario promises, before there are any readings."""
-    shut_down = scenario.cluster.shut_down if scenario.cluster else ()
-    units = []
-    for number, angle in enumerate(scenario.gimbal_angles(), start=1):
-        alive = 0.0 if number in shut_down else 1.0
-        units.append(UnitSituation(angle, 0.0, 0.0, alive, alive))
+    specs, units = build_vehicle(scenario).cluster.units, []
+    for spec, angle in zip(specs, scenario.gimbal_angles(), strict=True):
+        alive = 0.0 if spec.shut_down else 1.0
+        units.append(UnitSituation(angle, 0.0, 0.0, alive * spec.nominal_ratio, alive))
     start = scenario.initial
     return Situation(0.0, start.attitude(), radians(start.rate_deg_s), tuple(units))

@@ -136,3 +136,8 @@ def test_a_damaged_plan_is_bad_input(plan, spoil, message):
     spoil(wording["plan"])
     with pytest.raises(precess.InputError, match=message):
         roll(then({"at_s": 0, **wording}))
+
+
+def test_a_plan_from_before_the_first_cycle_knows_of_unequal_wheels():
+    unequal = {"cluster.momentum_nms": [75, 75, 60, 75], "duration_s": 0.5}
+    assert said(fly_plan(answer_for(unequal).plan, unequal), "plan_dropped") == []
