@@ -17,11 +17,12 @@ class Unwrapper:
 
     def __init__(self, modulus: Any) -> None:  # a lab's counts may be floats, or NumPy's
         self._modulus = modulus
+        self._half: Any = modulus / 2 if isinstance(modulus, float) else modulus // 2
         self._value: Any = None
 
     def follow(self, count: Any) -> Any:
         if self._value is not None:
-            half = self._modulus // 2
+            half = self._half
             count = self._value + (count - self._value + half) % self._modulus - half
         self._value = count
         return count

@@ -13,6 +13,12 @@ def test_a_signed_counter_is_followed_across_its_wrap(steps):
         assert counter.follow((true + 2**31) % 2**32 - 2**31) == true
 
 
+def test_a_count_in_fractions_of_a_turn_is_followed_both_ways():
+    turns = Unwrapper(1.0)
+    followed = [turns.follow(each) for each in (0.1, 0.9, 0.7, 0.95, 0.2)]
+    assert followed == pytest.approx([0.1, -0.1, -0.3, -0.05, 0.2])
+
+
 @pytest.mark.parametrize("rate", [0.999, 1.001])
 def test_bunched_samples_of_a_drifting_clock_keep_their_true_times(rate):
     clock, errors = DeviceClock(), []
