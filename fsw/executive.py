@@ -42,7 +42,7 @@ class Observer(Protocol):
         """Called in every cycle, once the demands are out."""
 
 
-def _lead_time(request: Request) -> float:
+def _latest_first(request: Request) -> float:
     return -request.due
 
 
@@ -70,7 +70,7 @@ class Executive:
 
     def submit(self, request: Request) -> None:
         """Requests are dealt with in order of time, and those due together as they came."""
-        bisect.insort_left(self._requests, request, key=_lead_time)
+        bisect.insort_left(self._requests, request, key=_latest_first)
         self._next_due = self._requests[-1].due
 
     def cancel(self, unwanted: Callable[[Request], bool]) -> None:

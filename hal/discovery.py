@@ -3,7 +3,6 @@
 The listeners that it sets replace a driver's, so it comes last on its link.
 """
 
-import struct
 from collections.abc import Collection
 from functools import partial
 
@@ -19,8 +18,7 @@ SDO_BATCH = 4  # requests at a time, which even a short transmit queue takes
 BATCH_BITS = 2 * SDO_BATCH * 135  # on the bus, with their replies
 PING_WAIT = 1.0  # s; each servo waits about 3 ms for every id below its own
 
-_UPLOAD, _EXPEDITED_UPLOAD = 0x40, 0x42
-_SDO = struct.Struct("<BHBI")
+_EXPEDITED_UPLOAD = 0x42
 _ODRIVE_NODES, _ODRIVE_STATES = range(63), range(1, 20)
 
 
@@ -47,7 +45,8 @@ def ask_canopen_nodes(link: CanLink, avoided: Collection[int]) -> dict[int, str]
     found = {}
     for node, device_type in types.items():
         profile = (device_type or 0) & 0xFFFF
-        parts = ["CiA 402 drive" if profile == 402 else f"CANopen device of profile {profile}"]
+        is_drive = profile == canopen.DRIVE_PROFILE
+        parts = ["CiA 402 drive" if is_drive else f"CANopen device of profile {profile}"]
         for name, values in (("vendor", vendors), ("product", products)):
             if (value := values.get(node)) is not None:
                 parts.append(f"{name} {value:#x}")
@@ -76,14 +75,16 @@ def _read(link: CanLink, nodes: list[int], entry: canopen.Entry) -> dict[int, in
     values: dict[int, int | None] = {}
 
     def hear(node: int, data: bytes) -> None:
-        if len(data) == _SDO.size:
-            command, main, sub, value = _SDO.unpack(data)
+        if len(data) == canopen.SDO.size:
+            command, main, sub, value = canopen.SDO.unpack(data)
             if (main, sub) == (entry.main, entry.sub):
-                values[node] = value if command & 0xE2 == _EXPEDITED_UPLOAD else None
+                answered = command & 0xE2 == _EXPEDITED_UPLOAD
+                values[node] = entry.decode(value) if answered else None
 
+    request = canopen.SDO.pack(canopen.UPLOAD, entry.main, entry.sub, b"")
     for count, node in enumerate(nodes, 1):
         link.listen(canopen.SDO_REPLY + node, partial(hear, node))
-        link.send(canopen.SDO_REQUEST + node, _SDO.pack(_UPLOAD, entry.main, entry.sub, 0))
+        link.send(canopen.SDO_REQUEST + node, request)
         if count % SDO_BATCH == 0:
             _wait(link, max(0.005, BATCH_BITS / link.bitrate))
     link.wait_for(lambda: len(values) == len(nodes), SDO_WAIT)

@@ -3,12 +3,10 @@
 import struct
 from typing import Final, NamedTuple
 
-PORT: Final = 3883
 MAGIC: Final = b"vrpn: ver. 07."  # the minor version may differ
 COOKIE: Final = (MAGIC + b"38  0").ljust(24, b"\0")  # each side's first bytes; 0: keep no log
 SENDER_NAME: Final = -1
 TYPE_NAME: Final = -2
-UDP_OFFER: Final = -3
 POSE_TYPE: Final = "vrpn_Tracker Pos_Quat"
 LONGEST_MESSAGE: Final = 64_000
 
