@@ -45,6 +45,7 @@ class TrackTable(TrackTarget):
     from_now: bool  # the first row is due at the command
     peak_rate: float
     peak_tilt: float
+    peak_swings: Vec3  # of each body axis from the reference frame's
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from fsw.guidance.plan import Plan
 from fsw.guidance.plan_follower import PlanFollower
 from fsw.guidance.rate_watch import RateWatch
 from fsw.guidance.reference import Guidance, Reference
+from fsw.guidance.single_axis import swing_refusal, swings
 from fsw.guidance.step import StepGuidance
 from fsw.guidance.table import AttitudeTable, TableTarget
 from fsw.guidance.tilt_limit import beyond, detour_tilt, eigenaxis_tilt
@@ -61,6 +62,8 @@ class GuidanceManager:
 
     def slew(self, target: Quat, state: State) -> str:
         """Returns why the slew is refused, or an empty string."""
+        if held := swing_refusal(swings(target), self._limits.free_axes):
+            return held
         if not math.isinf(self._max_tilt):
             on_the_way = detour_tilt(state.attitude, target)
             peak = on_the_way if on_the_way > tilt(state.attitude) + 1e-9 else tilt(target)

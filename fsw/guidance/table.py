@@ -8,6 +8,7 @@ from fsw.estimation.state import State
 from fsw.guidance.moving_target import FASTEST_SHARE, MovingTarget
 from fsw.guidance.path import body_rate, follow, mix
 from fsw.guidance.reference import Reference
+from fsw.guidance.single_axis import swings
 from fsw.maths.quaternion import Quat, between, tilt, to_rotation_vector
 from fsw.maths.vector import Vec3, add_scaled, cap_norm, norm, scale, sub, zeros
 
@@ -110,6 +111,15 @@ def extremes(table: AttitudeTable) -> Extremes:
             if tilt(point.attitude) > found.tilt:
                 found.tilt, found.tilt_time = tilt(point.attitude), time
     return found
+
+
+def largest_swings(table: AttitudeTable) -> Vec3:
+    """Rows about one axis are joined by turns about that axis, so the rows alone tell."""
+    x = y = z = 0.0
+    for row in range(table.rows):
+        swing = swings(table.attitude(row))
+        x, y, z = max(x, swing[0]), max(y, swing[1]), max(z, swing[2])
+    return (x, y, z)
 
 
 class TableTarget(MovingTarget):

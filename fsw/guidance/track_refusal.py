@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from fsw.commands import TrackNadir, TrackRate, TrackTable, TrackTarget
 from fsw.guidance.moving_target import nadir_rate, tilt_in_turn, too_fast
+from fsw.guidance.single_axis import rate_refusal, swing_refusal, swings
 from fsw.guidance.tilt_limit import beyond
 from fsw.maths.quaternion import Quat
-from fsw.maths.vector import norm
+from fsw.maths.vector import Vec3, norm
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class TrackLimits:
     max_rate: float
     max_tilt: float
     orbit_rate: float  # zero: in no orbit
+    free_axes: Vec3
 
 
 def track_refusal(
@@ -21,17 +23,21 @@ def track_refusal(
 ) -> str:
     """An empty string if it can be followed. `target` is the present one, if that is known."""
     rate = tilt = 0.0
+    held, free = "", limits.free_axes
     if isinstance(command, TrackRate):
-        rate = norm(command.rate)
+        rate, held = norm(command.rate), rate_refusal(command.rate, free)
         tilt = 0.0 if target is None else tilt_in_turn(target, command.rate)
     elif isinstance(command, TrackNadir):
         if limits.orbit_rate == 0.0:
             return "there is no nadir without environment.orbit_altitude_km"
         rate = limits.orbit_rate
-        tilt = tilt_in_turn(command.offset, nadir_rate(command.offset, rate))
+        turn = nadir_rate(command.offset, rate)
+        tilt = tilt_in_turn(command.offset, turn)
+        held = rate_refusal(turn, free) or swing_refusal(swings(command.offset), free)
     elif isinstance(command, TrackTable):
         end = command.numbers[len(command.numbers) - 5]
         if end <= time and not command.from_now:
             return f"its last row was due at {end:g} s of the run, and from_now is not set"
         rate, tilt = command.peak_rate, command.peak_tilt
-    return too_fast("it", rate, limits.max_rate) or beyond("it", tilt, limits.max_tilt)
+        held = swing_refusal(command.peak_swings, free)
+    return held or too_fast("it", rate, limits.max_rate) or beyond("it", tilt, limits.max_tilt)

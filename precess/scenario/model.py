@@ -22,7 +22,12 @@ from precess.scenario.commands import TimelineEntry, split_unit
 from precess.scenario.laws import ControlSettings, GainSet, GuidanceSettings, SteeringSettings
 from precess.scenario.quantities import Choice, one_each
 from precess.scenario.supervision import ExpectSettings, FaultManagerSettings, RealtimeSettings
-from precess.scenario.target_checks import check_table_tilt, check_timeline, table_speed_warning
+from precess.scenario.target_checks import (
+    check_on_axis,
+    check_table_tilt,
+    check_timeline,
+    table_speed_warning,
+)
 from precess.scenario.vehicle import (
     ClusterSettings,
     InitialSettings,
@@ -115,6 +120,7 @@ class Scenario(Settings):
             math.radians(self.spacecraft.max_rate_deg_s or math.inf),
             math.radians(self.spacecraft.max_tilt_deg or math.inf),
             self.environment.orbit_rate(),
+            self.spacecraft.free_mask(),
         )
 
     def first_late_entry(self) -> int | None:
@@ -173,6 +179,10 @@ class Scenario(Settings):
             raise SectionsError(
                 "guidance.kind", "optimal plans gimbal motion; a torquer needs agile"
             )
+        if self.spacecraft.is_single_axis():
+            if self.unloading:
+                raise SectionsError("unloading", "needs three free axes to lean; remove it")
+            check_on_axis(self.initial, self.guidance, self.spacecraft.free_mask())
         self._check_units_exist()
         limits, has_table = self.track_limits(), self.guidance.kind == "table"
         check_timeline(self.timeline, self.initial.attitude(), limits, has_table)

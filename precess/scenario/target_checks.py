@@ -1,17 +1,23 @@
-"""A scenario's targets, fixed and moving, against its tilt and body-rate limits."""
+"""A scenario's targets, fixed and moving, against its free axes, tilt and body-rate limits."""
 
 import math
 from collections.abc import Sequence
 
 from fsw.commands import TrackNadir, TrackRate, TrackTable, TrackTarget
 from fsw.guidance.moving_target import too_fast
-from fsw.guidance.table import AttitudeTable, extremes
+from fsw.guidance.single_axis import rate_refusal, swing_refusal, swings
+from fsw.guidance.table import AttitudeTable, extremes, largest_swings
 from fsw.guidance.tilt_limit import beyond
 from fsw.guidance.track_refusal import TrackLimits, track_refusal
 from fsw.maths.quaternion import Quat, tilt
+from fsw.maths.vector import Vec3
 from precess.inputs.errors import SectionsError
 from precess.scenario.commands import TimelineEntry
+from precess.scenario.laws import GuidanceSettings
+from precess.scenario.quantities import radians
+from precess.scenario.vehicle import InitialSettings
 
+_ON_AXIS = "keep to that axis"
 _REMEDIES = {
     TrackRate: "choose a slower turn, or one nearer the vertical",
     TrackNadir: "it takes an orbit, and limits that allow a whole turn in it",
@@ -28,6 +34,8 @@ def check_timeline(
     for position, entry in sorted(enumerate(timeline), key=lambda each: each[1].at_s):
         if entry.slew:
             target = entry.slew.attitude()
+            if held := swing_refusal(swings(target), limits.free_axes):
+                raise SectionsError(f"timeline.{position}.slew", f"{held}; {_ON_AXIS}")
             if excess := beyond("it", tilt(target), limits.max_tilt):
                 raise SectionsError(f"timeline.{position}.slew", f"{excess}; choose a lesser tilt")
         elif entry.track:
@@ -37,8 +45,23 @@ def check_timeline(
                     key, "has no target to return to; give rate_deg_s, nadir or file"
                 )
             if refusal := track_refusal(command, target, entry.at_s, limits):
-                raise SectionsError(key, f"{refusal}; {_REMEDIES[type(command)]}")
+                remedy = _ON_AXIS if "free_axes" in refusal else _REMEDIES[type(command)]
+                raise SectionsError(key, f"{refusal}; {remedy}")
             target, has_moved = None, True
+
+
+def check_on_axis(initial: InitialSettings, guidance: GuidanceSettings, free_axes: Vec3) -> None:
+    """The start of a single-axis table, and the table of attitudes that it may follow."""
+    refusals = {
+        "initial": swing_refusal(swings(initial.attitude()), free_axes),
+        "initial.rate_deg_s": rate_refusal(radians(initial.rate_deg_s), free_axes),
+    }
+    if guidance.kind == "table":
+        swing = largest_swings(AttitudeTable(guidance.table()))
+        refusals["guidance"] = swing_refusal(swing, free_axes)
+    for key, refusal in refusals.items():
+        if refusal:
+            raise SectionsError(key, f"{refusal}; {_ON_AXIS}")
 
 
 def check_table_tilt(table: AttitudeTable, limit: float) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, PlainSerializer, PrivateAttr, ValidationInfo, model_validator
 
 from fsw import commands
-from fsw.guidance.table import AttitudeTable, extremes
+from fsw.guidance.table import AttitudeTable, extremes, largest_swings
 from precess.inputs.attitude_rows import AttitudeRows
 from precess.inputs.attitude_table import read_attitude_table
 from precess.inputs.settings import Settings
@@ -36,7 +36,8 @@ class TrackSettings(Settings):
     from_now: bool | None = Field(
         None, description="The table's first row is due at the command, and not at its own time"
     )
-    _peaks: tuple[float, float] = PrivateAttr((0.0, 0.0))  # plain, to be pickled by the link
+    # Plain, to be pickled by the link.
+    _peaks: tuple[float, float, Triple] = PrivateAttr((0.0, 0.0, (0.0, 0.0, 0.0)))
 
     @model_validator(mode="before")
     @classmethod
@@ -60,8 +61,9 @@ class TrackSettings(Settings):
             # All that takes longer with more rows is done here, and not in a cycle.
             self.rows.check()
             self.rows.packed()
-            found = extremes(AttitudeTable(self.rows.numbers))
-            self._peaks = (found.rate, found.tilt)
+            table = AttitudeTable(self.rows.numbers)
+            found = extremes(table)
+            self._peaks = (found.rate, found.tilt, largest_swings(table))
         elif self.from_now is not None:
             raise ValueError("from_now is for a table; give `file` too, or leave it out")
         return self
