@@ -1,6 +1,7 @@
 """Runs each page's examples in order, in an empty folder, and checks what the pages point to.
 
 `<!-- not run: reason -->` before a block skips it, and `<!-- file: NAME -->` writes it to a file.
+Each line of a block marked `<!-- printed -->` must be in the output of the one before.
 """
 
 import os
@@ -22,7 +23,8 @@ PAGES = [
     CHECKOUT / "CONTRIBUTING.md",
     *sorted((CHECKOUT / "docs").glob("*.md")),
 ]
-BLOCK = re.compile(r"^(?:<!-- (not run|file): ([^\n]*?) -->\n)?```(\w+)\n(.*?)^```$", re.M | re.S)
+MARK = r"<!-- (not run|file|printed)(?:: ([^\n]*?))? -->\n"
+BLOCK = re.compile(rf"^(?:{MARK})?```(\w+)\n(.*?)^```$", re.M | re.S)
 RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
 
 
@@ -32,15 +34,19 @@ def read(page):
 
 def steps(page):
     blocks = BLOCK.findall(read(page))
-    return [b for b in blocks if b[0] == "file" or (not b[0] and b[2] in RUNNERS)]
+    return [b for b in blocks if b[0] in ("file", "printed") or (not b[0] and b[2] in RUNNERS)]
 
 
 @pytest.mark.parametrize("page", [*filter(steps, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    output = ""
     for mark, name, language, text in steps(page):
         if mark == "file":
             (tmp_path / name).write_text(text, encoding="utf-8")
+            continue
+        if mark == "printed":
+            assert [line for line in text.splitlines() if line not in output] == [], output
             continue
         outcome = subprocess.run(
             [*RUNNERS[language], text],
@@ -51,6 +57,7 @@ def test_the_examples_run(page, tmp_path):
         )
         assert outcome.returncode == 0, f"{text}\n{outcome.stdout}\n{outcome.stderr}"
         assert "Traceback" not in outcome.stderr
+        output = outcome.stdout + outcome.stderr
 
 
 def anchors(page):
@@ -75,6 +82,11 @@ def test_the_readme_lists_every_page():
 def test_the_tables_of_columns_and_events_are_the_declared_ones():
     tables = runpy.run_path(str(CHECKOUT / "docs" / "tables.py"))
     assert tables["rewritten"](read(tables["PAGE"])) == read(tables["PAGE"]), "run docs/tables.py"
+
+
+def test_the_drawings_are_those_of_the_present_geometry():
+    for name, draw in runpy.run_path(str(CHECKOUT / "docs" / "drawings.py"))["DRAWINGS"].items():
+        assert draw() == read(CHECKOUT / "docs" / name), "run docs/drawings.py"
 
 
 def test_every_safety_requirement_has_the_tests_that_its_page_names():
