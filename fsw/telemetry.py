@@ -37,6 +37,7 @@ TABLE: Final[list[list[Columns]]] = [
     [
         Columns("mode", "0 standby, 1 active, 2 degraded, 3 safe, 4 parking; a word in CSV"),
         Columns("error_deg tracking_error_deg", "Angle to the target, and to the reference"),
+        Columns("target_qQ", "The target attitude"),
         Columns("singularity", "√det(AAᵀ) of the working units, for unit-momentum wheels"),
         Columns("hA_nms", "The momentum of all wheels together, as estimated"),
         Columns("wanted_A_nm", "Torque that the control law asked for"),

@@ -92,6 +92,8 @@ def _put_state(row: _Row, observed: Readings, flight: FlightSoftware) -> None:
     row.number(float(MODES.index(flight.modes.mode)))
     row.number(_error_deg(flight.reference.target, observed.attitude))
     row.number(_error_deg(flight.reference.tracked(), observed.attitude))
+    row.number(flight.reference.target[0])
+    row.vector(quaternion.vector_part(flight.reference.target))
 
 
 def _error_deg(goal: Quat, attitude: Quat) -> float:

@@ -12,6 +12,7 @@ from typing import Any
 
 from precess.inputs.errors import InputError
 from precess.inputs.loading import validate
+from precess.operator.rows import RecentRows
 from precess.operator.status import VERSION
 from precess.realtime.messages import Message
 from precess.scenario.commands import CommandEntry
@@ -45,6 +46,7 @@ class _Lane:
 class Dispatcher:
     def __init__(self, to_loop: Callable[[Message], None], now: Callable[[], float]) -> None:
         self.flying = False
+        self.rows = RecentRows()
         self._to_loop = to_loop
         self._now = now
         self._urgent, self._ordinary = _Lane(), _Lane()
@@ -91,7 +93,8 @@ class Dispatcher:
     def observed(self, status: dict[str, Any]) -> None:
         while self._watchers:
             watcher = self._watchers.popleft()
-            unseen = self._event_count - watcher.request["status"].get("events_from", 0)
+            options = watcher.request["status"]
+            unseen = self._event_count - options.get("events_from", 0)
             watcher.reply(
                 {
                     "accepted": True,
@@ -99,6 +102,7 @@ class Dispatcher:
                     "status": status,
                     "events": list(self._events)[-unseen:] if unseen > 0 else [],
                     "event_count": self._event_count,
+                    **(self.rows.since(options["rows_from"]) if "rows_from" in options else {}),
                 }
             )
         self._status_asked = False
@@ -130,7 +134,9 @@ class Dispatcher:
 
     def _queue_watcher(self, watcher: _Waiting) -> None:
         options = watcher.request["status"]
-        if not isinstance(options, dict) or not isinstance(options.get("events_from", 0), int):
+        if not isinstance(options, dict) or not all(
+            isinstance(options.get(key, 0), int) for key in ("events_from", "rows_from")
+        ):
             self.refuse(watcher.reply, 'write {"status": {"events_from": 0}}', malformed=True)
         elif len(self._watchers) < QUEUE_LENGTH:
             self._watchers.append(watcher)
@@ -163,6 +169,8 @@ class Dispatcher:
                 break  # nothing that came after a `safe` may get ahead of it
         if self.flying and self._watchers and not self._status_asked:
             self._status_asked = True
+            if any("rows_from" in watcher.request["status"] for watcher in self._watchers):
+                self._to_loop(("rows",))
             self._to_loop(("status",))
 
     def _validated(self, waiting: _Waiting) -> CommandEntry | None:

@@ -31,6 +31,7 @@ class Loop:
     submit: Callable[[CommandEntry], Request]
     report: Callable[[Event], None]
     status: Callable[[], dict[str, Any]]
+    rows: Callable[[], bytes]
 
 
 class OperatorLink:
@@ -54,6 +55,10 @@ class OperatorLink:
         self._alive = True
         if show_events:
             self._tell(("show_events",))
+
+    def describe(self, header: dict[str, Any]) -> None:
+        """What a viewer needs to make sense of the rows."""
+        self._tell(("header", header))
 
     def attach(self, loop: Loop) -> None:
         """Give `pass_on` the run's events too."""
@@ -90,6 +95,8 @@ class OperatorLink:
                 self._unanswered.append((parts[0], self._loop.submit(parts[1])))
             elif word == "status":
                 self._status_wanted = True
+            elif word == "rows":
+                self._outbox += frame(("rows", self._loop.rows()))
             elif word == "refusals":
                 self._report(events.LINK_REFUSED, f"{parts[0]} refused; the last: {parts[1]}")
 

@@ -81,6 +81,10 @@ class _Server:
             self._dispatcher.handled(*parts)
         elif word == "status":
             self._dispatcher.observed(*parts)
+        elif word == "header":
+            self._dispatcher.rows.header = parts[0]
+        elif word == "rows":
+            self._dispatcher.rows.add(*parts)
         elif word == "show_events":
             self._display = BackgroundDisplay()
         elif word == "flying":

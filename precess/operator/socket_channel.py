@@ -1,5 +1,6 @@
 """A client's end of the operator socket."""
 
+import base64
 import json
 import socket
 import time
@@ -23,6 +24,7 @@ class SocketChannel:
         self._socket = _connected(self.path, wait_s, by_default=path is None)
         self._lines = self._socket.makefile("rb")
         self._events_seen = 0
+        self._rows_mark = 0
 
     def send(self, command: dict[str, Any]) -> Acknowledgement:
         answer = self._ask(command)
@@ -33,13 +35,25 @@ class SocketChannel:
         return Acknowledgement(answer["cycle"], answer["time_s"])
 
     def look(self) -> tuple[Status, list[Event]]:
-        answer = self._ask({"status": {"events_from": self._events_seen}})
+        answer, events = self._look({})
+        return Status.from_fields(answer["status"]), events
+
+    def watch(self) -> tuple[dict[str, Any], bytes, list[Event]]:
+        """The run's header, at first; and the packed rows and the events since the last call."""
+        answer, events = self._look({"rows_from": self._rows_mark})
+        if "rows" not in answer:
+            raise LinkError(f"{self.path}: the loop runs a release of precess with no live page")
+        self._rows_mark = answer["rows_mark"]
+        return answer.get("header", {}), base64.b64decode(answer["rows"]), events
+
+    def _look(self, options: dict[str, int]) -> tuple[dict[str, Any], list[Event]]:
+        answer = self._ask({"status": {"events_from": self._events_seen, **options}})
         if not answer["accepted"]:
             raise LinkError(answer["reason"])
         if answer["version"] != VERSION:
             raise LinkError(f"{self.path}: the loop runs another release of precess; use that one")
         self._events_seen = answer["event_count"]
-        return Status.from_fields(answer["status"]), [Event(**each) for each in answer["events"]]
+        return answer, [Event(**each) for each in answer["events"]]
 
     def wait_until_flying(self, timeout_s: float) -> None:
         give_up = time.monotonic() + timeout_s

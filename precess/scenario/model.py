@@ -40,6 +40,8 @@ from precess.scenario.wheels import ReactionWheelSettings
 from precess.scenario.world import EnvironmentSettings, TruthSettings
 from precess.scenario.zero_momentum import zero_momentum_angles
 
+OUTLINE_KEYS = ("name", "duration_s", "spacecraft", "cluster", "wheels", "torquer")
+
 
 class Scenario(Settings):
     """A vehicle, its laws, what happens to it and what is expected of it."""
@@ -80,6 +82,10 @@ class Scenario(Settings):
     def resolved(self) -> dict[str, Any]:
         """Plain data with the defaults filled in. It builds the same scenario with no file."""
         return self.model_dump(mode="json", exclude_none=True) | {"truth": self.truth.given()}
+
+    def outline(self) -> dict[str, Any]:
+        """The part of `resolved` that says what the vehicle is made of."""
+        return self.model_dump(mode="json", exclude_none=True, include=set(OUTLINE_KEYS))
 
     def cycles(self) -> int:
         return max(1, round(self.duration_s * self.rate_hz))

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from precess.log.writer import LogWriter
 
 KEPT_EVENTS = 10_000  # in memory; the log has them all
+UNFETCHED_BYTES: Final = 2**18  # of rows for a viewer; past this, it is taken to have gone
 
 
 CHECKS: Final = "checks"
@@ -48,6 +49,7 @@ class RunRecord:
         self.request_listeners: list[Callable[[Request], object]] = []
         self._scenario = scenario
         self._log: LogWriter | None = None
+        self._unfetched: bytearray | None = None
         self.note_vitals(dict.fromkeys(vitals, math.nan))
 
     def note_vitals(self, vitals: dict[str, float]) -> None:
@@ -65,6 +67,11 @@ class RunRecord:
 
     def wants_cycles(self) -> bool:
         return self._log is not None or self.cycles is not None
+
+    def fetch_rows(self) -> bytes:
+        """The rows since the last call. They are kept only while the calls keep coming."""
+        rows, self._unfetched = bytes(self._unfetched or b""), bytearray()
+        return rows
 
     def begin(self, phase: str, time: float) -> None:
         self.phase = phase
@@ -92,6 +99,10 @@ class RunRecord:
             packed = packed + self._packed_vitals
         if self.cycles is not None and flying:
             self.cycles.extend(packed)
+        if self._unfetched is not None:
+            self._unfetched.extend(packed)
+            if len(self._unfetched) > UNFETCHED_BYTES:
+                self._unfetched = None
         if self._log is not None:
             self._log.record(time, packed, layout.CYCLES if flying else layout.SHUT_DOWN)
             self._check_log(self._log, time)

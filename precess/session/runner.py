@@ -26,8 +26,10 @@ def attach_link(link: OperatorLink, session: Session) -> None:
     record = session.record
     record.listeners.append(link.pass_on)
     session.pollers.append(link.poll)
+    link.describe({"columns": record.columns, "scenario": session.scenario.outline()})
+    status = partial(snapshot, session)
     link.attach(
-        Loop(session.executive, session.submit, record.happened, partial(snapshot, session))
+        Loop(session.executive, session.submit, record.happened, status, session.fetch_rows)
     )
 
 

@@ -93,6 +93,12 @@ class Session:
     def timing(self) -> dict[str, float] | None:
         return None if self._clock is None else self._clock.figures()
 
+    def fetch_rows(self) -> bytes:
+        """For a viewer. A run with no log packs no rows until one asks."""
+        if self._recorder not in self.executive.observers:
+            self.executive.observers.append(self._recorder)
+        return self.record.fetch_rows()
+
     def start(self) -> None:
         for warning in self.scenario.warnings():
             self.record.happened(events.SCENARIO_WARNING.at(0.0, warning))
@@ -205,11 +211,11 @@ class Session:
         executive.observers.append(witness)
         observed = witness.readings
         assessment = Assessment(self.scenario, executive, observed, self.record, self.timing)
+        disturbance = truth.disturbance if truth else zeros
+        sink = self.record.add_cycle
+        self._recorder = Recorder(executive, observed, disturbance, self.signals, sink)
         if self.record.wants_cycles():
-            disturbance = truth.disturbance if truth else zeros
-            executive.observers.append(
-                Recorder(executive, observed, disturbance, self.signals, self.record.add_cycle)
-            )
+            executive.observers.append(self._recorder)
         return assessment
 
     def _conclude(self) -> None:
