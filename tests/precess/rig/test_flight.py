@@ -23,7 +23,7 @@ def inject(unit, fault, at_s=0.2, **more):
 
 
 def test_the_example_flies_as_shipped_and_replays(tmp_path):
-    """The README flies the other one."""
+    """The tutorials fly the other one."""
     log = tmp_path / "run.mcap"
     flown = command("run", BOX, "--rig", BOX, "--emulate", "--log", log, "--json")
     assert flown.returncode == 0, flown.stderr
