@@ -16,6 +16,19 @@ class TrackLimits:
     max_tilt: float
     orbit_rate: float  # zero: in no orbit
     free_axes: Vec3
+    end: float  # of the run
+
+
+def never_reached(first: float, last: float, time: float, end: float) -> str:
+    """Why a table with these first and last times cannot be flown from `time` to `end`."""
+    if last <= time:
+        return f"its last row was due at {last:g} s of the run, and from_now is not set"
+    if first >= end > time:
+        return (
+            f"the table starts at {first:.10g} s, after the run ends at {end:g} s; "
+            "from_now: true takes its first row as the start"
+        )
+    return ""
 
 
 def track_refusal(
@@ -35,9 +48,9 @@ def track_refusal(
         tilt = tilt_in_turn(command.offset, turn)
         held = rate_refusal(turn, free) or swing_refusal(swings(command.offset), free)
     elif isinstance(command, TrackTable):
-        end = command.numbers[len(command.numbers) - 5]
-        if end <= time and not command.from_now:
-            return f"its last row was due at {end:g} s of the run, and from_now is not set"
+        first, last = command.numbers[0], command.numbers[len(command.numbers) - 5]
+        if not command.from_now and (why := never_reached(first, last, time, limits.end)):
+            return why
         rate, tilt = command.peak_rate, command.peak_tilt
         held = swing_refusal(command.peak_swings, free)
     return held or too_fast("it", rate, limits.max_rate) or beyond("it", tilt, limits.max_tilt)

@@ -69,7 +69,8 @@ def track(
         typer.Argument(
             metavar="[TARGET]...",
             help="rate X Y Z, in °/s about the body's axes; nadir, with ROLL PITCH YAW from the "
-            "orbit frame; or file TABLE, with now to begin it at once. "
+            "orbit frame; or file TABLE, with now to begin it at once, and any angle_unit=rad "
+            "or quaternion_order=xyzw that it needs. "
             "Left out: the last moving target.",
         ),
     ] = None,

@@ -7,6 +7,7 @@ import sys
 import zlib
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from itertools import chain
 from typing import Any, overload
 
@@ -44,6 +45,11 @@ class AttitudeRows(Sequence[Row]):
             ):
                 raise ValueError(f"rows need rising times and unit quaternions; see t = {row[0]:g}")
             last = row[0]
+
+    def from_zero(self) -> "AttitudeRows":
+        """In decimal, so that steps of 0.01 s in Unix time stay even."""
+        start = Decimal(repr(self.numbers[0]))
+        return AttitudeRows((float(Decimal(repr(t)) - start), w, x, y, z) for t, w, x, y, z in self)
 
     def plain(self) -> list[list[float]] | str:
         """For JSON."""

@@ -1,46 +1,41 @@
-"""An attitude to follow over time, from a CSV file as a spreadsheet saves it."""
+"""An attitude to follow over time, from a CSV file as a spreadsheet, MATLAB or STK saves it."""
 
 import csv
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from datetime import datetime
 from itertools import islice
 from os import PathLike
 from pathlib import Path
 
-from fsw.maths.quaternion import from_euler
+from fsw.maths.quaternion import Quat, from_euler
 from precess.inputs.attitude_rows import AttitudeRows, Row
 from precess.inputs.errors import InputError
-from precess.inputs.numbers import has_decimal_comma, may_be_thousands
+from precess.inputs.foreign_formats import foreign_attitudes
+from precess.inputs.numbers import has_decimal_comma
+from precess.inputs.table_cells import NUMBER, PER_SECOND, RADIANS, clock_time, number, split_unit
+from precess.inputs.table_header import Header, find_header, kept_whole
 from precess.inputs.text import read_text
 
 MAX_BYTES = 32 * 2**20
 
-
-_QUATERNION = ("t_s", "qw", "qx", "qy", "qz")
-_EULER = ("t_s", "roll_deg", "pitch_deg", "yaw_deg")
-_SEPARATORS = ",;\t| "
-_MAX_TITLE_LINES = 100
 _NORM_TOLERANCE = 0.01  # passes quaternions rounded to two decimals, catches a wrong column
-_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPREADSHEET_ERROR = re.compile(r"#[^\sa-z\d][^\sa-z]*")  # such as #N/A, #WERT! and ####
+_UNITS = PER_SECOND | RADIANS
 
 
-@dataclass(frozen=True)
-class _Header:
-    line: int
-    separator: str
-    names: list[str]
-    wanted: tuple[str, ...]
-
-
-def read_attitude_table(path: str | PathLike[str]) -> AttitudeRows:
-    """With rising times and unit quaternions."""
+def read_attitude_table(
+    path: str | PathLike[str], angle_unit: str | None = None, quaternion_order: str | None = None
+) -> AttitudeRows:
+    """With rising times and unit quaternions. Dates count from the first row."""
     path = Path(path)
     text = read_text(path, MAX_BYTES)
+    if advice := foreign_attitudes(text):
+        raise InputError(f"{path}: {advice}")
     try:
-        rows = AttitudeRows(_rows(text, _find_header(text, path), path))
+        header = find_header(_lines(text), path, quaternion_order)
+        rows = AttitudeRows(_Body(text, header, path, angle_unit).rows())
     except csv.Error as error:
         raise InputError(f"{path}: is not a CSV file: {error}") from error
     if len(rows) < 2:
@@ -52,89 +47,121 @@ def _lines(text: str) -> Iterator[str]:
     return (found[0].strip(" ") for found in re.finditer(r"^.*$", text, re.MULTILINE))
 
 
-def _rows(text: str, header: _Header, path: Path) -> Iterator[Row]:
-    # One cell such as 0,25 settles what the comma in 1,500 means.
-    decimal_comma = ('"' in text or header.separator != ",") and any(
-        has_decimal_comma(cell) for _, row in _wanted_cells(text, header, path) for cell in row
-    )
-    last = -math.inf
-    for line, texts in _wanted_cells(text, header, path):
-        place = f"{path}:{line}"
-        time, *attitude = (
-            _number(text, decimal_comma, f"{place}: {name}")
-            for name, text in zip(header.wanted, texts, strict=True)
+class _Body:
+    """The rows under the header."""
+
+    def __init__(self, text: str, header: Header, path: Path, angle_unit: str | None) -> None:
+        self._text, self._header, self._path = text, header, path
+        self._names = [column.name for column in header.columns]
+        self._is_euler = len(header.columns) == 4
+        self._units = [""] * len(header.columns)
+        self._epoch: datetime | None = None
+        self._note_units([column.unit for column in header.columns], f"{path}:{header.line}")
+        if angle_unit and self._is_euler:
+            self._note_units(["", *[angle_unit] * 3], f"{path}: angle_unit")
+        # One cell such as 0,25 settles what the comma in 1,500 means.
+        self._decimal_comma = ('"' in text or header.separator != ",") and any(
+            has_decimal_comma(split_unit(cell, _UNITS)[0])
+            for _, cells in self._wanted_cells()
+            for cell in cells
         )
-        if time <= last:
-            raise InputError(f"{place}: t_s: must rise, but {time:g} follows {last:g}")
-        last = time
-        yield (time, *_unit_quaternion(attitude, place))
 
+    def rows(self) -> Iterator[Row]:
+        last = -math.inf
+        for place, cells in self._wanted_cells():
+            if (units := _as_units(cells)) is not None:
+                self._note_units(units, place)
+                continue
+            time = self._time(cells[0], f"{place}: {self._names[0]}", is_first=last == -math.inf)
+            if time <= last:
+                raise InputError(
+                    f"{place}: {self._names[0]}: must rise, but {time:.15g} follows {last:.15g}"
+                )
+            last = time
+            yield (time, *(self._from_angles if self._is_euler else self._quaternion)(cells, place))
 
-def _find_header(text: str, path: Path) -> _Header:
-    nearest = f"{path}: no header found"
-    for number, line in enumerate(islice(_lines(text), _MAX_TITLE_LINES), start=1):
-        for separator in _SEPARATORS:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            names = [re.sub(r"[\s()\[\]-]+", "_", cell.lower()).strip("_") for cell in cells]
-            for wanted in (_QUATERNION, _EULER):
-                if absent := [name for name in wanted if name not in names]:
-                    if len(absent) == 1:
-                        nearest = f"{path}:{number}: has no column {absent[0]}"
-                    continue
-                if repeated := [name for name in wanted if names.count(name) > 1]:
-                    raise InputError(f"{path}:{number}: two columns are named {repeated[0]}")
-                return _Header(number, separator, names, wanted)
-    raise InputError(
-        f"{nearest}; one line must name the columns {', '.join(_QUATERNION)} or {', '.join(_EULER)}"
-    )
+    def _note_units(self, units: list[str], place: str) -> None:
+        for at, unit in enumerate(units):
+            known = self._units[at]
+            if unit and known and _UNITS.get(unit) != _UNITS.get(known):
+                raise InputError(
+                    f"{place}: says {unit}, but {self._names[at]} is in {known}; keep the true one"
+                )
+            self._units[at] = unit or known
 
+    def _time(self, text: str, place: str, is_first: bool) -> float:
+        time: float | datetime
+        if ":" in text:
+            time = clock_time(text, place)
+        else:
+            digits, per_second = split_unit(text, PER_SECOND)
+            unit = self._units[0] = self._units[0] or "s"
+            time = number(digits, self._decimal_comma, place)
+            if per_second is None and unit not in PER_SECOND:
+                raise InputError(f"{place}: the unit {unit} is unknown; use s, ms, us, min or h")
+            time /= per_second or PER_SECOND[unit]
+        if isinstance(time, datetime) and is_first:
+            self._epoch = time
+        if isinstance(time, datetime) and self._epoch:
+            return (time - self._epoch).total_seconds()
+        if isinstance(time, datetime) or self._epoch:
+            raise InputError(f"{place}: mixes dates and seconds; write every row in the same way")
+        return time
 
-def _wanted_cells(text: str, header: _Header, path: Path) -> Iterator[tuple[int, list[str]]]:
-    body = (f"{line}\n" for line in islice(_lines(text), header.line, None))
-    reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
-    positions = [header.names.index(name) for name in header.wanted]
-    for row in reader:
-        line = header.line + reader.line_num
-        cells = [cell.strip().replace("\u2212", "-") for cell in row]
-        if not any(cells) or _is_comment(cells):
-            continue
-        counts = f"{path}:{line}: the header has {len(header.names)} cells, this row {len(cells)}"
-        if any(cells[len(header.names) :]):
-            raise InputError(f"{counts}. With decimal commas, separate the cells by semicolons")
-        if len(cells) <= max(positions):
-            raise InputError(f"{counts}. Fill in the row, or begin it with # to make it a comment")
-        wanted = [cells[position] for position in positions]
-        if not _states_our_units(wanted):
-            yield line, wanted
+    def _from_angles(self, cells: list[str], place: str) -> Quat:
+        angles = []
+        for name, unit, text in islice(zip(self._names, self._units, cells, strict=True), 1, None):
+            digits, size = split_unit(text, RADIANS)
+            value = number(digits, self._decimal_comma, f"{place}: {name}")
+            if size is None and not unit:
+                raise InputError(
+                    f"{place}: {name}: has no unit; beside `file`, give `angle_unit: deg` or `rad`"
+                )
+            if size is None and unit not in RADIANS:
+                raise InputError(f"{place}: {name}: the unit {unit} is unknown; use deg or rad")
+            angles.append(value * (size or RADIANS[unit]))
+        return from_euler((angles[0], angles[1], angles[2]))
+
+    def _quaternion(self, cells: list[str], place: str) -> Quat:
+        w, x, y, z = (
+            number(text, self._decimal_comma, f"{place}: {name}")
+            for name, text in zip(self._names[1:], cells[1:], strict=True)
+        )
+        norm = math.hypot(w, x, y, z)
+        if abs(norm - 1) > _NORM_TOLERANCE:
+            raise InputError(f"{place}: the quaternion must have length 1, but has {norm:.4g}")
+        return w / norm, x / norm, y / norm, z / norm
+
+    def _wanted_cells(self) -> Iterator[tuple[str, list[str]]]:
+        header = self._header
+        lines = islice(_lines(self._text), header.line, None)
+        body = (f"{kept_whole(line, header.separator)}\n" for line in lines)
+        reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
+        positions = [column.position for column in header.columns]
+        for row in reader:
+            place = f"{self._path}:{header.line + reader.line_num}"
+            cells = [cell.strip().replace("\u2212", "-") for cell in row]
+            if not "".join(cells).strip("-=") or _is_comment(cells):  # blank, or a rule
+                continue
+            counts = f"{place}: the header has {header.width} cells, this row {len(cells)}"
+            if any(cells[header.width :]):
+                raise InputError(f"{counts}. With decimal commas, separate the cells by semicolons")
+            if len(cells) <= max(positions):
+                raise InputError(
+                    f"{counts}. Fill in the row, or begin it with # to make it a comment"
+                )
+            yield place, [cells[position] for position in positions]
 
 
 def _is_comment(cells: list[str]) -> bool:
-    is_row = _SPREADSHEET_ERROR.fullmatch(cells[0]) and any(map(_NUMBER.match, cells[1:]))
+    is_row = _SPREADSHEET_ERROR.fullmatch(cells[0]) and any(map(NUMBER.match, cells[1:]))
     return cells[0].startswith("#") and not is_row
 
 
-def _states_our_units(cells: list[str]) -> bool:
-    time, *attitude = (cell.strip("[]()").lower() for cell in cells)
-    return time in ("s", "sec", "seconds") and set(attitude) <= {"deg", "degrees", "°", "-", ""}
-
-
-def _number(text: str, decimal_comma: bool, place: str) -> float:
-    if decimal_comma and "." in text:
-        raise InputError(f"{place}: '{text}' has a point, but other cells have decimal commas")
-    if may_be_thousands(text) and not decimal_comma:
-        raise InputError(f"{place}: '{text}' is ambiguous; use a decimal point and no grouping")
-    plain = text.replace(",", ".")
-    if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
-        raise InputError(f"{place}: must be a finite number, but is {text[:40]!r}")
-    return float(plain)
-
-
-def _unit_quaternion(attitude: list[float], place: str) -> tuple[float, float, float, float]:
-    if len(attitude) == 3:
-        roll, pitch, yaw = map(math.radians, attitude)
-        return from_euler((roll, pitch, yaw))
-    norm = math.hypot(*attitude)
-    if abs(norm - 1) > _NORM_TOLERANCE:
-        raise InputError(f"{place}: the quaternion must have length 1, but has {norm:.4g}")
-    w, x, y, z = attitude
-    return w / norm, x / norm, y / norm, z / norm
+def _as_units(cells: list[str]) -> list[str] | None:
+    """If the row is one of units."""
+    if cells[0][:1].isdigit():
+        return None
+    units = [cell.strip("[]()-").lower() for cell in cells]
+    fits = units[0] in ("", *PER_SECOND) and set(units[1:]) <= {"", *RADIANS}
+    return units if fits and any(units) else None

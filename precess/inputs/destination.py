@@ -1,12 +1,13 @@
 """Writing to a path that the user named, without ever losing what was there."""
 
+import io
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from os import PathLike
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from precess.inputs.errors import InputError
 
@@ -65,17 +66,28 @@ def replacing(
     path: str | PathLike[str], sources: Iterable[str | PathLike[str]] = ()
 ) -> Iterator[TextIO]:
     """A UTF-8 file that takes the place of `path` only once it is whole."""
+    with (
+        replacing_bytes(path, sources) as raw,
+        io.TextIOWrapper(raw, encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        yield file
+
+
+@contextmanager
+def replacing_bytes(
+    path: str | PathLike[str], sources: Iterable[str | PathLike[str]] = ()
+) -> Iterator[BinaryIO]:
     path = Path(path)
     try:
         check_output(path, sources)
         if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
-            with _opened(path) as file:
+            with path.open("wb") as file:
                 yield file
             return
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".{path.name[:50]}.{os.getpid()}.part")
         try:
-            with _opened(draft) as file:
+            with draft.open("wb") as file:
                 yield file
             draft.replace(path)
         finally:
@@ -84,7 +96,3 @@ def replacing(
         raise  # the reader has had enough, which is no fault of the input
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
-
-
-def _opened(path: Path) -> TextIO:
-    return path.open("w", encoding="utf-8", errors="replace", newline="")

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from precess.inputs.errors import SectionsError
 from precess.inputs.expected import Expected, expected_by, spelled_as
 from precess.inputs.numbers import may_be_thousands
+from precess.inputs.units import converted, factor_between, stem_and_unit
 from precess.inputs.yaml_document import KeyPath, dotted
 
 _MAX_SUGGESTIONS = 50  # each costs a search, and only the first few problems are shown
@@ -124,7 +125,7 @@ def _describe(item: _Located, root: Expected) -> Problem:
     error, path = item.error, item.path
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
     if kind == "extra_forbidden" and path:
-        return Problem(path, _unknown_key(str(path[-1]), item.parent, root))
+        return Problem(path, _unknown_key(str(path[-1]), given, item.parent, root))
     if kind == "missing" and path and isinstance(path[-1], int):
         lengths = " or ".join(map(str, item.parent.lengths)) or "more"
         return Problem(path[:-1], f"needs {lengths} values, but has {len(given)}")
@@ -164,11 +165,16 @@ def _wrong_value(error: ErrorDetails) -> str:
     return f"{rule}, but is {'empty' if given is None else reprlib.repr(given)}"
 
 
-def _unknown_key(key: str, section: Expected, root: Expected) -> str:
+def _unknown_key(key: str, value: Any, section: Expected, root: Expected) -> str:
     if (same := spelled_as(key, section.keys)) in section.keys:
         return f"repeats the key {same}; keep one"
     if nearest := _nearest(key, section.keys):
-        return f"unknown key; did you mean {nearest}?"
+        factor = factor_between(key, nearest)
+        if factor is None or factor == 1:
+            return f"unknown key; did you mean {nearest}?"
+        if right := converted(value, factor):
+            return f"unknown key; did you mean {nearest}? Converted, that is {nearest}: {right}"
+        return f"unknown key; did you mean {nearest}? Multiply the value by {factor:.6g}"
     homes = [path[:-1] for path in _all_keys(root) if path[-1] == key]
     if homes:
         home = min(homes, key=len)
@@ -187,7 +193,11 @@ def _unknown_choice(given: Any, choices: list[str]) -> str:
 def _nearest(word: Any, known: Iterable[str]) -> str | None:
     word, known = str(word).lower()[:100], list(known)
     with_unit = [key for key in known if key.startswith(f"{word}_")]
-    return next(iter(with_unit or difflib.get_close_matches(word, known, n=1, cutoff=0.7)), None)
+    by_stem = {stem_and_unit(key)[0]: key for key in known if factor_between(word, key)}
+    stems = difflib.get_close_matches(stem_and_unit(word)[0], by_stem, n=1, cutoff=0.68)
+    in_other_unit = [by_stem[stem] for stem in stems]
+    alike = with_unit or in_other_unit or difflib.get_close_matches(word, known, n=1, cutoff=0.7)
+    return next(iter(alike), None)
 
 
 def _all_keys(section: Expected, path: KeyPath = ()) -> Iterator[KeyPath]:

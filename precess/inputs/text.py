@@ -7,6 +7,7 @@ from pathlib import Path
 
 from precess.inputs.destination import note_input
 from precess.inputs.errors import InputError
+from precess.inputs.foreign_formats import foreign_binary
 from precess.inputs.printable import printable
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -30,6 +31,8 @@ def read_text(path: Path, max_bytes: int) -> str:
             raw = file.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    if advice := foreign_binary(raw):
+        raise InputError(f"{path}: {advice}")
     if len(raw) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes // 2**20} MiB")
     text = _decode(raw, path).replace("\ufeff", "").rstrip(_END_OF_FILE_MARK)

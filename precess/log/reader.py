@@ -17,6 +17,7 @@ from fsw.events import Event
 from fsw.modes import MODES
 from precess.inputs.errors import InputError
 from precess.log import layout
+from precess.log.derived import rows_with_derived, with_derived
 from precess.log.mcap_scan import DECODING_ERRORS, McapScan, body_of
 
 PHASES = tuple(layout.PHASES.values())
@@ -69,7 +70,7 @@ class Log:
 
     @property
     def unit_count(self) -> int:
-        """The number of CMGs: zero for a vehicle with only a torquer."""
+        """The number of CMGs and reaction wheels: zero for a vehicle with only a torquer."""
         return sum(f"gimbal{n}_rad" in self.columns for n in range(1, len(self.columns)))
 
     def warnings(self) -> list[str]:
@@ -98,12 +99,13 @@ def read_log(path: str | PathLike[str], all_phases: bool = False) -> Log:
     stream = LogStream(path)
     log, data = stream.log, bytearray()
     for block in stream.blocks():
+        values = rows_with_derived(log.columns, block.values)
         if all_phases:
-            phase = np.full(len(block.values), float(PHASES.index(block.phase)))
-            data += np.column_stack([block.values, phase]).data
+            phase = np.full(len(values), float(PHASES.index(block.phase)))
+            data += np.column_stack([values, phase]).tobytes()
         elif block.phase == FLIGHT:
-            data += block.values.data
-    log.columns = log.columns + ["phase"] * all_phases
+            data += values.tobytes()
+    log.columns = with_derived(log.columns) + ["phase"] * all_phases
     log.values = np.frombuffer(data, "<f8").reshape(-1, len(log.columns))
     return log
 

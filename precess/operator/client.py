@@ -44,12 +44,18 @@ class Operator:
         nadir: Sequence[float] | Mapping[str, Any] | None = None,
         file: str | PathLike[str] | None = None,
         from_now: bool = False,
+        angle_unit: str | None = None,
+        quaternion_order: str | None = None,
     ) -> Acknowledgement:
         """Follow one kind of moving target. With none, return to the last one.
 
         `nadir` is roll, pitch and yaw from the orbit frame in degrees, or as in a timeline.
         """
         track: dict[str, Any] = {"from_now": True} if from_now else {}
+        if angle_unit is not None:
+            track["angle_unit"] = angle_unit
+        if quaternion_order is not None:
+            track["quaternion_order"] = quaternion_order
         if rate_deg_s is not None:
             track["rate_deg_s"] = list(rate_deg_s)
         if nadir is not None:

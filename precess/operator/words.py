@@ -10,7 +10,7 @@ from precess.inputs.errors import InputError
 
 USAGE = {
     "slew": "slew ROLL PITCH YAW",
-    "track": "track [rate X Y Z | nadir [ROLL PITCH YAW] | file TABLE [now]]",
+    "track": "track [rate X Y Z | nadir [ROLL PITCH YAW] | file TABLE [now] [KEY=VALUE ...]]",
     "inject": "inject UNIT FAULT [KEY=VALUE ...]",
     "clear": "clear UNIT",
     "restore": "restore UNIT",
@@ -28,8 +28,9 @@ def command_from_words(words: Sequence[str]) -> dict[str, Any]:
             return {"track": {"rate_deg_s": [x, y, z]}}
         case ["track", "nadir", *angles] if len(angles) in (0, 3):
             return {"track": {"nadir": {"euler_deg": angles or [0, 0, 0]}}}
-        case ["track", "file", file, *now] if now in ([], ["now"]):
-            return {"track": table_command(file, bool(now))}
+        case ["track", "file", file, *more] if all("=" in each or each == "now" for each in more):
+            details = dict(_pair(each) for each in more if each != "now")
+            return {"track": table_command(file, "now" in more) | details}
         case ["inject", unit, fault, *details] if all("=" in detail for detail in details):
             return {"inject": {"unit": unit, "fault": fault, **dict(map(_pair, details))}}
         case ["clear" | "restore" as verb, unit]:

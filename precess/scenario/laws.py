@@ -66,6 +66,14 @@ Rows = Annotated[
     WrapValidator(_compact),
     PlainSerializer(AttitudeRows.plain, return_type=Any),
 ]
+AngleUnit = Annotated[
+    Literal["deg", "rad"] | None,
+    Field(exclude=True, description="Of a table's angles, if its file does not say"),
+]
+QuaternionOrder = Annotated[
+    Literal["wxyz", "xyzw"] | None,
+    Field(exclude=True, description="Of a table's columns, if their names do not say"),
+]
 
 
 class GuidanceSettings(Choice):
@@ -75,7 +83,7 @@ class GuidanceSettings(Choice):
         "optimal": ("margin", "planning_s"),
         "step": (),
         "smooth": ("duration_s", "max_torque_nm", "alpha"),
-        "table": ("file", "rows"),
+        "table": ("file", "rows", "angle_unit", "quaternion_order", "from_now"),
     }
 
     kind: Literal["agile", "optimal", "step", "smooth", "table"] = "agile"
@@ -92,6 +100,11 @@ class GuidanceSettings(Choice):
     )
     file: str | None = Field(None, exclude=True, description="table: a CSV file of attitudes")
     rows: Rows | None = Field(None, description="table: t, qw, qx, qy, qz, in place of a file")
+    angle_unit: AngleUnit = None
+    quaternion_order: QuaternionOrder = None
+    from_now: bool | None = Field(
+        None, description="table: its first row is due at the start, and not at its own time"
+    )
 
     @model_validator(mode="after")
     def _complete(self, info: ValidationInfo) -> Self:
@@ -100,12 +113,16 @@ class GuidanceSettings(Choice):
         if self.kind != "table":
             return self
         if self.file is not None:  # taken in whole, so that a log needs no other file
-            object.__setattr__(self, "rows", read_attitude_table(folder_of(info) / self.file))
+            path = folder_of(info) / self.file
+            rows = read_attitude_table(path, self.angle_unit, self.quaternion_order)
+            object.__setattr__(self, "rows", rows)
             object.__setattr__(self, "file", None)
         if self.rows is None:
             raise ValueError("a table needs `file`, the CSV file of attitudes")
         assert isinstance(self.rows, AttitudeRows)
         self.rows.check()
+        if self.from_now and self.rows[0][0]:
+            object.__setattr__(self, "rows", self.rows.from_zero())
         return self
 
     def table(self) -> Sequence[float]:

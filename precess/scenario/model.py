@@ -21,10 +21,11 @@ from precess.scenario.actuator_checks import (
 from precess.scenario.commands import TimelineEntry, split_unit
 from precess.scenario.laws import ControlSettings, GainSet, GuidanceSettings, SteeringSettings
 from precess.scenario.quantities import Choice, one_each
+from precess.scenario.slips import inertia_slips, settling_slips
 from precess.scenario.supervision import ExpectSettings, FaultManagerSettings, RealtimeSettings
 from precess.scenario.target_checks import (
     check_on_axis,
-    check_table_tilt,
+    check_table,
     check_timeline,
     table_speed_warning,
 )
@@ -127,6 +128,7 @@ class Scenario(Settings):
             math.radians(self.spacecraft.max_tilt_deg or math.inf),
             self.environment.orbit_rate(),
             self.spacecraft.free_mask(),
+            self.duration_s,
         )
 
     def first_late_entry(self) -> int | None:
@@ -149,6 +151,8 @@ class Scenario(Settings):
         if self.guidance.kind == "table":
             table, limit = AttitudeTable(self.guidance.table()), self.track_limits().max_rate
             found += filter(None, [table_speed_warning(table, limit)])
+        found += inertia_slips(self.spacecraft, self.truth)
+        found += settling_slips(self.expect, self.sensors, self.truth)
         if (late := self.first_late_entry()) is not None:
             at = self.timeline[late].at_s
             found.append(f"timeline: the run ends before the command at {at:g} s")
@@ -192,8 +196,8 @@ class Scenario(Settings):
         self._check_units_exist()
         limits, has_table = self.track_limits(), self.guidance.kind == "table"
         check_timeline(self.timeline, self.initial.attitude(), limits, has_table)
-        if has_table and self.spacecraft.max_tilt_deg:
-            check_table_tilt(AttitudeTable(self.guidance.table()), limits.max_tilt)
+        if has_table:
+            check_table(AttitudeTable(self.guidance.table()), limits)
         if self.cluster:
             self._check_start(self.cluster)
             for key, section in self._choices():

@@ -8,7 +8,7 @@ from fsw.guidance.moving_target import too_fast
 from fsw.guidance.single_axis import rate_refusal, swing_refusal, swings
 from fsw.guidance.table import AttitudeTable, extremes, largest_swings
 from fsw.guidance.tilt_limit import beyond
-from fsw.guidance.track_refusal import TrackLimits, track_refusal
+from fsw.guidance.track_refusal import TrackLimits, never_reached, track_refusal
 from fsw.maths.quaternion import Quat, tilt
 from fsw.maths.vector import Vec3
 from precess.inputs.errors import SectionsError
@@ -64,9 +64,13 @@ def check_on_axis(initial: InitialSettings, guidance: GuidanceSettings, free_axe
             raise SectionsError(key, f"{refusal}; {_ON_AXIS}")
 
 
-def check_table_tilt(table: AttitudeTable, limit: float) -> None:
+def check_table(table: AttitudeTable, limits: TrackLimits) -> None:
+    if why := never_reached(table.time(0), table.time(table.rows - 1), 0.0, limits.end):
+        raise SectionsError("guidance", why)
+    if math.isinf(limits.max_tilt):
+        return
     found = extremes(table)
-    if excess := beyond(f"at {found.tilt_time:g} s, it", found.tilt, limit):
+    if excess := beyond(f"at {found.tilt_time:g} s, it", found.tilt, limits.max_tilt):
         raise SectionsError("guidance", f"{excess}; lessen the tilt of the rows there")
 
 

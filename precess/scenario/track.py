@@ -11,10 +11,11 @@ from fsw.guidance.table import AttitudeTable, extremes, largest_swings
 from precess.inputs.attitude_rows import AttitudeRows
 from precess.inputs.attitude_table import read_attitude_table
 from precess.inputs.settings import Settings
-from precess.scenario.laws import Rows, folder_of
+from precess.scenario.laws import AngleUnit, QuaternionOrder, Rows, folder_of
 from precess.scenario.quantities import Attitude, Triple, radians
 
 MOST_ROWS = 50_000  # a command is logged in one cycle, and must fit into the log's queue
+_TABLE_KEYS = ("from_now", "angle_unit", "quaternion_order")
 _FOR_LONG_TABLES = "give it as the scenario's `guidance: {kind: table}`"
 
 
@@ -33,6 +34,8 @@ class TrackSettings(Settings):
     rows: Annotated[Rows, PlainSerializer(AttitudeRows.packed, return_type=str)] | None = Field(
         None, description="t, qw, qx, qy, qz, in place of a file"
     )
+    angle_unit: AngleUnit = None
+    quaternion_order: QuaternionOrder = None
     from_now: bool | None = Field(
         None, description="The table's first row is due at the command, and not at its own time"
     )
@@ -64,8 +67,8 @@ class TrackSettings(Settings):
             table = AttitudeTable(self.rows.numbers)
             found = extremes(table)
             self._peaks = (found.rate, found.tilt, largest_swings(table))
-        elif self.from_now is not None:
-            raise ValueError("from_now is for a table; give `file` too, or leave it out")
+        elif given := [key for key in _TABLE_KEYS if getattr(self, key) is not None]:
+            raise ValueError(f"{given[0]} is for a table; give `file` too, or leave it out")
         return self
 
     def _read(self, path: Path) -> AttitudeRows:
@@ -80,7 +83,8 @@ class TrackSettings(Settings):
                 f"{path}: is larger than the {self.MAX_BYTES // 2**10} KiB that this command "
                 f"takes; {_FOR_LONG_TABLES}"
             )
-        return read_attitude_table(path)
+        rows = read_attitude_table(path, self.angle_unit, self.quaternion_order)
+        return rows.from_zero() if self.from_now else rows
 
     def describe_table(self) -> str:
         assert self.rows is not None

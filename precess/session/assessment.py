@@ -10,6 +10,7 @@ from fsw.commands import Slew, Stop, TrackTarget
 from fsw.events import Event
 from fsw.executive import Executive, Request
 from fsw.ports import Readings
+from precess.log.derived import with_derived
 from precess.observers.scoring import Scorer
 from precess.scenario.commands import TimelineEntry
 from precess.scenario.model import Scenario
@@ -83,7 +84,7 @@ class Assessment:
             slews=slews,
             stalls=stalls,
             log_error=record.log_error,
-            columns=record.columns,
+            columns=with_derived(record.columns),
             _records=record.cycles,
         )
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from fsw.events import Event
 from precess.installation.build import COMPILED
+from precess.log.derived import EULER_COLUMNS, euler_deg
 
 if TYPE_CHECKING:
     import numpy as np
@@ -82,8 +83,11 @@ class Result:
             raise KeyError("this run kept no columns; pass record=True")
         if column not in self.columns:
             raise KeyError(f"there is no column {column}, only {', '.join(self.columns)}")
-        table = np.frombuffer(self._records, "<f8").reshape(-1, len(self.columns))
-        return table[:, self.columns.index(column)]
+        stored = [name for name in self.columns if name not in EULER_COLUMNS]
+        table = np.frombuffer(self._records, "<f8").reshape(-1, len(stored))
+        if column in EULER_COLUMNS:
+            return np.array(euler_deg(stored, table)[EULER_COLUMNS.index(column)])
+        return table[:, stored.index(column)]
 
     def summary(self) -> dict[str, Any]:
         """The object that `precess run --json` prints."""
