@@ -3,14 +3,25 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Final
 
 from fsw.maths.quaternion import Quat
 from fsw.maths.vector import Vec3
+
+COMMANDED_WHEEL_FAULTS: Final = ["stuck", "degraded", "runaway", "silent"]
 
 
 def unit_name(device: str, index: int) -> str:
     """The name that people use: they count from 1, and there is only one IMU."""
     return device if device == "imu" else f"{device}{index + 1}"
+
+
+def holds_its_speed(index: int, kind: str) -> str:
+    """Why one of `COMMANDED_WHEEL_FAULTS` is refused."""
+    return (
+        f"wheel{index + 1} holds its speed, and {kind} is a fault of a commanded wheel; "
+        "choose spin_down, or give cluster.wheel_torque_nm"
+    )
 
 
 class Command:
@@ -89,6 +100,7 @@ class Fault(Command):
     gyro_bias: Vec3 = (0.0, 0.0, 0.0)  # imu bias
     spin_down_time: float = 20.0
     boot_time: float = 1.5  # imu restart
+    torque: float | None = None  # runaway of a wheel; None as for `rate`
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,10 @@
 
 import math
 
-from fsw.commands import Fault, unit_name
+from fsw.commands import COMMANDED_WHEEL_FAULTS, Fault, holds_its_speed, unit_name
 from fsw.maths.vector import zeros
 from fsw.ports import Demands, Devices, Readings
+from fsw.vehicle.specification import UnitSpec
 from sim.imu_faults import KINDS as IMU_FAULTS
 from sim.plant import Plant
 from sim.sensors import SensorModel, Sensors
@@ -12,8 +13,9 @@ from sim.torquer import Torquer
 
 
 class SimulatedDevices(Devices):
-    def __init__(self, plant: Plant, model: SensorModel) -> None:
+    def __init__(self, plant: Plant, model: SensorModel, units: list[UnitSpec]) -> None:
         self.plant = plant
+        self._units = units
         self._sensors = Sensors(plant, model)
         self._wheel_momenta = [cmg.momentum for cmg in plant.cmgs]
         self._faults: list[Fault] = []
@@ -27,12 +29,14 @@ class SimulatedDevices(Devices):
 
     def write(self, demands: Demands) -> None:
         for index, cmg in enumerate(self.plant.cmgs):
-            if cmg.motor is not None:
-                cmg.motor.demand = demands.units[index].wheel_torque
-            if self._sensors.encoders[index].silent:  # cut off both ways, its watchdog stops it
+            demand, encoder, motor = demands.units[index], self._sensors.encoders[index], cmg.motor
+            # A silent drive is cut off both ways, and its watchdog stops it.
+            if motor is not None:
+                motor.demand = demand.wheel_torque
+                motor.powered = demand.wheel_powered and not encoder.wheel_silent
+            if encoder.silent:
                 cmg.powered = False
             else:
-                demand = demands.units[index]
                 cmg.demand, cmg.powered = demand.rate, demand.powered
         if self._torquer is not None:
             self._torquer.demand = demands.torque
@@ -41,7 +45,7 @@ class SimulatedDevices(Devices):
         for cmg in self.plant.cmgs:
             cmg.demand, cmg.powered = 0.0, False
             if cmg.motor is not None:
-                cmg.motor.demand = 0.0
+                cmg.motor.demand, cmg.motor.powered = 0.0, False
         if self._torquer is not None:
             self._torquer.demand = zeros()
 
@@ -65,11 +69,12 @@ class SimulatedDevices(Devices):
         return "" if ending else f"{unit_name(device, index)} has no injected fault"
 
     def _missing(self, device: str, index: int) -> str:
-        cmgs = len(self.plant.cmgs)
-        counts = {"gimbal": cmgs, "wheel": cmgs, "imu": 1, "torquer": 3 if self._torquer else 0}
+        units = self._units
+        counts = {"wheel": len(units), "imu": 1, "torquer": 3 if self._torquer else 0}
+        counts["gimbal"] = sum(1 for unit in units if unit.gimballed)
         if not 0 <= index < counts.get(device, 0):
             return f"this vehicle has no {unit_name(device, index)}"
-        if device in ("gimbal", "wheel") and self._wheel_momenta[index] == 0.0:
+        if device in ("gimbal", "wheel") and units[index].shut_down:
             return f"unit {index + 1} is shut down"
         return ""
 
@@ -79,6 +84,8 @@ class SimulatedDevices(Devices):
         elif fault.device == "imu":
             known = self._set_imu(fault, on)
         elif fault.device == "wheel":
+            if fault.kind in COMMANDED_WHEEL_FAULTS and self._units[fault.index].wheel is None:
+                return holds_its_speed(fault.index, fault.kind)
             known = self._set_wheel(fault, on)
         else:
             known = self._set_torquer(fault, on)
@@ -114,11 +121,28 @@ class SimulatedDevices(Devices):
         return True
 
     def _set_wheel(self, fault: Fault, on: bool) -> bool:
-        if fault.kind != "spin_down":
+        cmg, unit = self.plant.cmgs[fault.index], self._units[fault.index]
+        full, motor = self._wheel_momenta[fault.index], cmg.motor
+        if motor is None or unit.wheel is None:
+            if fault.kind == "spin_down":
+                cmg.wheel_target = 0.0 if on else full
+                cmg.wheel_torque = full / fault.spin_down_time
+            return fault.kind == "spin_down"
+        if fault.kind == "spin_down":
+            full = full if unit.gimballed else unit.wheel.highest_momentum
+            motor.braking = full / fault.spin_down_time if on else 0.0
+        elif fault.kind == "stuck":
+            motor.stuck = on
+        elif fault.kind == "degraded":
+            motor.effectiveness = fault.effectiveness if on else 1.0
+        elif fault.kind == "runaway":
+            against = math.copysign(motor.max_torque, -motor.demand)
+            motor.running_away = on
+            motor.runaway_torque = against if fault.torque is None else fault.torque
+        elif fault.kind == "silent":
+            self._sensors.encoders[fault.index].wheel_silent = on
+        else:
             return False
-        cmg, full = self.plant.cmgs[fault.index], self._wheel_momenta[fault.index]
-        cmg.wheel_target = 0.0 if on else full
-        cmg.wheel_torque = full / fault.spin_down_time
         return True
 
     def _set_torquer(self, fault: Fault, on: bool) -> bool:

@@ -28,6 +28,7 @@ class Encoder:
         self.silent = False
         self.frozen = False
         self.bias = 0.0
+        self.wheel_silent = False
 
 
 class Sensors:
@@ -89,7 +90,8 @@ def _sample_unit(cmg: Cmg, step: float, sample: UnitReading) -> None:
 def _deliver_unit(
     encoder: Encoder, arrived: UnitReading, reading: UnitReading, time: float
 ) -> None:
-    reading.wheel_momentum, reading.wheel_stamp = arrived.wheel_momentum, time
+    if not encoder.wheel_silent:
+        reading.wheel_momentum, reading.wheel_stamp = arrived.wheel_momentum, time
     if encoder.silent:
         return
     reading.stamp = time

@@ -22,12 +22,27 @@ class WheelMotor:
     def __init__(self, max_torque: float, flaws: MotorFlaws | None = None) -> None:
         self.max_torque = max_torque
         self.demand = 0.0
+        self.powered = True
+        self.effectiveness = 1.0
+        self.stuck = False  # at its speed, for as long as it has power
+        self.running_away = False
+        self.runaway_torque = 0.0
+        self.braking = 0.0  # N m, of a failed bearing; the motor then gives nothing
         self._flaws = flaws or MotorFlaws()
         self._delay = DelayLine(self._flaws.command_delay)
 
     def advance(self, momentum: float, dt: float) -> float:
         """The wheel's momentum after this time."""
-        torque = clip(self._delay.advance(self.demand, dt), -self.max_torque, self.max_torque)
+        most = self.max_torque
+        torque = clip(self._delay.advance(self.demand, dt), -most, most) * self.effectiveness
+        if self.braking > 0.0:
+            return momentum - clip(momentum, -self.braking * dt, self.braking * dt)
+        if not self.powered:
+            torque = 0.0
+        elif self.stuck:
+            return momentum
+        elif self.running_away:
+            torque = clip(self.runaway_torque, -most, most)
         return self._spin(momentum, torque * self._flaws.torque_scale, dt)
 
     def _spin(self, momentum: float, torque: float, dt: float) -> float:

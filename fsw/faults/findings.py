@@ -15,7 +15,7 @@ FINDINGS: Final[dict[str, list[str]]] = {
         "silent",
         "invalid",
     ],
-    "wheel": ["spin_down", "overspeed", "silent", "invalid"],
+    "wheel": ["stuck", "degraded", "runaway", "spin_down", "overspeed", "silent", "invalid"],
     "imu": ["silent", "invalid", "frozen", "gyro_silent", "bias", "attitude_jump", "lost"],
     "cluster": ["silent", "not_following"],
     "vehicle": ["body_rate", "momentum_saturated", "loss_of_control"],

@@ -51,7 +51,7 @@ class Prediction:
             flight.start_unit_from(unit.index, given.rate, given.demand, given.effectiveness)
             cmgs.append(cmg)
         plant = Plant(vehicle.inertia, cmgs, start.attitude, start.rate, [])
-        devices, truth = SimulatedDevices(plant, SensorModel()), Truth(plant)
+        devices, truth = SimulatedDevices(plant, SensorModel(), spec.units), Truth(plant)
         self._executive = Executive(flight, devices, SimulatedClock(), scenario.rate_hz, self)
         tolerance = math.radians(scenario.expect.settle_angle_deg())
         self._scorer = Scorer(flight, truth.readings, tolerance, math.inf)

@@ -31,7 +31,13 @@ FAULTS: dict[str, dict[str, tuple[str, ...]]] = {
         "encoder_bias": ("bias_deg",),
         "silent": (),
     },
-    "wheel": {"spin_down": ("spin_down_s",)},
+    "wheel": {
+        "spin_down": ("spin_down_s",),
+        "stuck": (),
+        "degraded": ("effectiveness",),
+        "runaway": ("torque_nm",),
+        "silent": (),
+    },
     "imu": {
         "silent": (),
         "frozen": (),
@@ -98,6 +104,9 @@ class InjectSettings(Settings):
     rate_rad_s: Number | None = Field(
         None, description="runaway; left out: the full rate, against the present command"
     )
+    torque_nm: Number | None = Field(
+        None, description="runaway of a wheel; left out: the full torque, against the command"
+    )
     bias_deg: Number | None = Field(None, description="encoder_bias; left out: 5")
     bias_deg_s: Triple | None = Field(None, description="imu bias; left out: 0.5 on each axis")
     step_deg: Number | None = Field(None, description="heading_step, tilt_step; left out: 5")
@@ -131,6 +140,7 @@ class InjectSettings(Settings):
             gyro_bias=radians(self.bias_deg_s or (0.5, 0.5, 0.5)),
             spin_down_time=self.spin_down_s or 20.0,
             boot_time=1.5 if self.boot_s is None else self.boot_s,
+            torque=self.torque_nm,
         )
 
 

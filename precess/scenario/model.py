@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fsw.commands import COMMANDED_WHEEL_FAULTS, holds_its_speed
 from fsw.guidance.table import AttitudeTable
 from fsw.guidance.track_refusal import TrackLimits
 from fsw.steering.pair_separation import find_pairs
@@ -220,6 +221,10 @@ class Scenario(Settings):
                 )
             if device != "imu" and index + 1 in shut_down:
                 raise SectionsError(f"{key}", f"unit {index + 1} is shut down; name a working one")
+            fault = entry.inject.fault if entry.inject and device == "wheel" else ""
+            fixed = self.cluster and not self.cluster.wheel_torque_nm and index < gimbals
+            if fixed and fault in COMMANDED_WHEEL_FAULTS:
+                raise SectionsError(f"{key}", holds_its_speed(index, fault))
         situations = [set(gains.when_lost) for gains in self.gain_sets]
         for position, lost in enumerate(situations):
             if max(lost) > units:

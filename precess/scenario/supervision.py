@@ -49,13 +49,14 @@ class ExpectedDetection(Settings):
     @model_validator(mode="after")
     def _can_be_raised(self) -> Self:
         if not re.fullmatch(
-            r"(gimbal|wheel)[1-8]|cluster|imu|vehicle|control|steering|executive", self.unit
+            r"gimbal[1-8]|wheel([1-9]|1[0-6])|cluster|imu|vehicle|control|steering|executive",
+            self.unit,
         ):
             raise ValueError(
                 f"nothing is detected on {self.unit[:30]!r}; write gimbal1 to gimbal8, "
-                "wheel1 to wheel8, cluster, imu, vehicle, control, steering or executive"
+                "wheel1 to wheel16, cluster, imu, vehicle, control, steering or executive"
             )
-        findings = FINDINGS[self.unit.rstrip("12345678")]
+        findings = FINDINGS[self.unit.rstrip("0123456789")]
         if self.finding not in (None, *findings):
             raise ValueError(
                 f"{self.unit} has no finding {self.finding}; choose {', '.join(findings)}"

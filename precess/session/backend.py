@@ -5,6 +5,7 @@ from typing import Any, Protocol
 from fsw.executive import Executive, Request
 from fsw.ports import Devices
 from precess.assembly.plant import build_plant, sensor_model
+from precess.assembly.vehicle import build_vehicle
 from precess.scenario.model import Scenario
 from precess.session.record import RunRecord
 from sim.devices import SimulatedDevices
@@ -61,7 +62,8 @@ class Simulation:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.plant = build_plant(scenario)
-        self.devices = SimulatedDevices(self.plant, sensor_model(scenario))
+        units = build_vehicle(scenario).cluster.units
+        self.devices = SimulatedDevices(self.plant, sensor_model(scenario), units)
         self.truth = Truth(self.plant)
 
     def about(self) -> dict[str, Any]:
