@@ -3,7 +3,7 @@
 import math
 
 from fsw.command_handler import CommandHandler
-from fsw.commands import Command
+from fsw.commands import Command, Stop
 from fsw.control.gain_schedule import GainSchedule
 from fsw.estimation.estimator import Correction, Estimator
 from fsw.events import Event
@@ -45,6 +45,7 @@ class FlightSoftware:
         self.torque: Vec3 = zeros()  # wanted on the body
         self.demands = limiter.demands
         self._unloading = unloading
+        self._on_rig = vehicle.on_rig
         self._guard: RateGuard | None = None
         if vehicle.cluster.units and vehicle.max_body_rate < math.inf:
             self._guard = RateGuard(vehicle)
@@ -84,6 +85,8 @@ class FlightSoftware:
 
     def obey(self, command: Command) -> str:
         """Take a command for the coming step. Returns why it is refused, or an empty string."""
+        if self._on_rig and isinstance(command, Stop):  # its shut-down slows those wheels
+            self.estimator.hold_cmg_speeds()
         return self._commands.obey(command, self.state)
 
     def start_unit_from(self, index: int, rate: float, demand: float, effectiveness: float) -> None:

@@ -29,6 +29,7 @@ class Duty:
     flywheel: bool  # it must then coast or slow gently; a gimbal must halt
     max_speed: float
     max_accel: float
+    reversing: bool = False  # a flywheel that must turn both ways
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

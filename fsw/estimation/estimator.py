@@ -62,6 +62,12 @@ class Estimator:
         if correction.rate is not None:
             unit.servo.rate = correction.rate
 
+    def hold_cmg_speeds(self) -> None:
+        """From now on, no torque can be had from a gimballed wheel."""
+        for unit in self.state.cluster.units:
+            if unit.gimballed:
+                unit.max_wheel_rate = 0.0
+
     def _update_unit(
         self, unit: UnitState, reading: UnitReading, health: UnitHealth, demand: UnitDemand
     ) -> None:

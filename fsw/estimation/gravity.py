@@ -6,7 +6,7 @@ from typing import Final
 from fsw.estimation.state import USABLE, State
 from fsw.maths.kalman import KalmanFilter
 from fsw.maths.quaternion import to_body, to_reference, vertical
-from fsw.maths.vector import Vec3, add, add_scaled, cross, norm, scale, sub, transform, zeros
+from fsw.maths.vector import Vec3, add, add_scaled, cross, dot, norm, scale, sub, transform, zeros
 from fsw.vehicle.specification import Vehicle
 
 STRIDE: Final = 0.1  # s of samples that are averaged into one measurement
@@ -113,6 +113,8 @@ class GravityEstimator:
         variance += (TIMING_ERROR * self._torque) ** 2
         self._surprises *= 0.9
         for axis, value in enumerate([measured[0], measured[1], measured[2]]):
+            if dot(_axis(axis), state.cluster.free_axes) == 0.0:  # the bearing takes that momentum
+                continue
             weights = [0.0] * len(kalman.mean)
             weights[_MOMENTUM + axis] = 1.0
             for unit in state.cluster.units:

@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from fsw.estimation.state import State
-from fsw.events import CANNOT_PARK, PARKED, Event
+from fsw.events import CANNOT_PARK, HOLD_THE_TABLE, PARKED, Event
 from fsw.guidance.reference import Reference
 from fsw.guidance.tilt_limit import swing, within_cone
 from fsw.maths.quaternion import tilt_of, to_body, vertical
@@ -59,24 +59,32 @@ class Parking:
 
         lean = |H| / (k T),    dH/dt = -k lean
 
-    where k is the size of the weight moment. Momentum about the vertical cannot be given back, so
-    the body keeps it. docs/safety.md describes the whole shut-down.
+    where k is the size of the weight moment. Gravity cannot take momentum about the vertical, so
+    the body takes it, up to a safe rate. The units keep the rest, until the bearing's drag or a
+    hand has taken it from the turning body. On a single-axis table, that is all there is to do.
+    docs/safety.md describes the whole shut-down.
     """
 
     def __init__(self, vehicle: Vehicle, closing_gain: float) -> None:
-        self.stage = PROBING
+        cluster = vehicle.cluster
+        self._tilts = cluster.free_axes[0] + cluster.free_axes[1] > 0.0
+        self.stage = PROBING if self._tilts else UNLOADING
         self.may_spin_down = False
         self._inertia = max(norm(vehicle.inertia[0]), norm(vehicle.inertia[1]))
         self._limit = vehicle.max_tilt
         self._top_rate = min(TOP_RATE, 0.25 * vehicle.max_body_rate)
-        self._gain = min(1.0, closing_gain)
+        # CMGs that lean a table need their range for that, so there the body takes more.
+        leaning_cmgs = self._tilts and any(unit.gimballed for unit in cluster.units)
+        self._top_spin = (3.0 if leaning_cmgs else 1.0) * self._top_rate
+        accel = cluster.momentum * cluster.max_rate / self._inertia
+        self._gain = min(1.0, closing_gain, 0.5 * accel / self._top_rate)
         self._still_rate = 0.5 * vehicle.sensors.gyro_noise + 1e-5  # that can be told from rest
         self._held = 0.0  # s left of a `safe`
         self._waited = 0.0  # s for what ends this stage
         self._probe: Vec3 = zeros()
         self._least_swing = math.inf
         self._stalled = 0.0
-        self._announced = False
+        self._announced = self._asked_for_a_hand = False
 
     def hold(self, held: bool) -> None:
         self._held = HOLD if held else 0.0
@@ -86,13 +94,16 @@ class Parking:
     ) -> None:
         up = vertical(state.attitude)
         reference.hold(state.attitude)
-        reference.slack_axis = up  # a turn about it meets no stop
+        if self._tilts:
+            reference.slack_axis = up  # a turn about it meets no stop
         reference.probing_rate = SWAY * SWAY_FREQUENCY * math.cos(SWAY_FREQUENCY * state.time)
         top_rate = min(self._top_rate, MOMENTUM_SHARE * capacity(state, health) / self._inertia)
         if self._held > 0.0:
             self._held, self.may_spin_down = self._held - state.dt, False
         elif self.stage is PROBING:
             reference.rate = _toward(up, self._probe_goal(state, up), self._gain, top_rate)
+        elif self.stage is UNLOADING and not self._tilts:
+            reference.rate = self._hand_to_the_body(state, up, events)
         elif self.stage is UNLOADING:
             reference.rate = self._unload(state, up, self._limit, top_rate, events)
         elif self.stage is DOUBTING:
@@ -129,9 +140,10 @@ class Parking:
             scale(unit_vector(weight), -1.0),
         )  # `up`, as it would hang
         room = limit - tilt_of(hanging)
-        x, y, about_vertical = state.inertial_momentum
+        x, y, _ = state.inertial_momentum
         stored = to_body(state.attitude, (x, y, 0.0))
-        self._judge(state, norm(swing(up, hanging)), norm(stored), stiffness, room, events)
+        spin, excess = self._spin(state, up)
+        self._judge(state, norm(swing(up, hanging)), norm(stored), excess, stiffness, room, events)
         cone = limit - (min(CLEARANCE, 0.5 * room) if room > 0.0 else EDGE)
         # A wrong inertia shows the body's own motion as stored momentum. Any quicker than a few
         # times the table's swing, and the lean would feed on that.
@@ -144,10 +156,52 @@ class Parking:
         # Where the limit is in the way, turn about the vertical until the lean is toward level.
         hindered = max(1.0 - dot(goal, toward) / math.sin(lean), 0.0) if lean > SWING else 0.0
         off = _bearing(toward, (0.0, 0.0, 1.0), hanging)
-        spin = about_vertical / dot(up, transform(state.inertia, up))
-        spin = clip(spin, -3.0 * self._top_rate, 3.0 * self._top_rate)
         spin -= top_rate * clip(2.0 * hindered * off, -1.0, 1.0)
         return add_scaled(_toward(up, goal, gain, top_rate), up, spin)
+
+    def _spin(self, state: State, up: Vec3) -> tuple[float, float]:
+        """The body's share of the momentum about the vertical, and the rest, both as its rates."""
+        whole = state.inertial_momentum[2] / dot(up, transform(state.inertia, up))
+        spin = clip(whole, -self._top_spin, self._top_spin)
+        return spin, abs(whole - spin)
+
+    def _hand_to_the_body(self, state: State, up: Vec3, events: list[Event]) -> Vec3:
+        """On a single-axis table. It is braked first, since the wheels may then slow at once."""
+        spin, excess = self._spin(state, up)
+        unbraked = max(abs(dot(state.rate, up) - spin) - 6.0 * self._still_rate, 0.0)
+        rate = math.hypot(excess, 0.0 if self.may_spin_down else unbraked)
+        self.may_spin_down = rate < SWING_RATE
+        self._watch_progress(state, rate, excess, events)
+        if self.may_spin_down and not self._announced:
+            self._announced = True
+            events.append(PARKED.at(state.time, "the units hold no momentum about the axis"))
+        if self._stalled > PATIENCE:
+            self._give_up(state, rate, excess, events)
+        return scale(up, spin)
+
+    def _watch_progress(
+        self, state: State, rate: float, excess: float, events: list[Event]
+    ) -> None:
+        self._stalled += state.dt
+        if self.may_spin_down or rate < 0.95 * self._least_swing:
+            self._least_swing, self._stalled = math.inf if self.may_spin_down else rate, 0.0
+        if excess > SWING_RATE and self._stalled > PROBE_FROM and not self._asked_for_a_hand:
+            self._asked_for_a_hand = True
+            text = f"the stored momentum would turn the table at {self._released(excess):.0f}°/s"
+            remedy = "hold it gently by its rim, or let its air out, and the wheels will unload"
+            events.append(HOLD_THE_TABLE.at(state.time, f"{text}; {remedy}"))
+
+    def _give_up(self, state: State, rate: float, excess: float, events: list[Event]) -> None:
+        self._enter(GIVEN_UP)
+        text = f"the table comes no nearer to rest, and may swing at {math.degrees(rate):.1f}°/s"
+        text = f"{text}; is it free to turn?"
+        if excess > SWING_RATE:
+            released = self._released(excess)
+            text = f"nothing takes the stored momentum, so the table will turn at {released:.0f}°/s"
+        events.append(CANNOT_PARK.at(state.time, text))
+
+    def _released(self, excess: float) -> float:
+        return math.degrees(self._top_spin + excess)
 
     def _weight_moment(self, state: State) -> Vec3:
         least, weight = self._inertia * SLOWEST_SWING * SLOWEST_SWING, state.weight_moment
@@ -170,19 +224,18 @@ class Parking:
         state: State,
         offset: float,
         stored: float,
+        excess: float,
         stiffness: float,
         room: float,
         events: list[Event],
     ) -> None:
         """By the peak rate of the free swing that would follow."""
         frequency = math.sqrt(stiffness / self._inertia)
-        rate = math.hypot(frequency * offset, stored / self._inertia)
+        rate = math.hypot(frequency * offset, math.hypot(stored / self._inertia, excess))
         allowed = max(min(frequency * min(SWING, 0.3 * room), SWING_RATE), self._still_rate)
         lenient = self.may_spin_down or self._stalled > NEAR_ENOUGH
         self.may_spin_down = room > 0.0 and rate < (2.0 if lenient else 1.0) * allowed
-        self._stalled += state.dt
-        if self.may_spin_down or rate < 0.95 * self._least_swing:
-            self._least_swing, self._stalled = math.inf if self.may_spin_down else rate, 0.0
+        self._watch_progress(state, rate, excess, events)
         if self.may_spin_down and not self._announced and self.stage is UNLOADING:
             self._announced = True
             lean = math.degrees(self._limit - room)
@@ -192,11 +245,7 @@ class Parking:
         if room <= 0.0 and (unloaded or self._stalled > PATIENCE):
             self._enter(DOUBTING)
         elif self._stalled > PATIENCE:
-            self._enter(GIVEN_UP)
-            text = (
-                f"the table comes no nearer to rest, and may swing at {math.degrees(rate):.1f}°/s"
-            )
-            events.append(CANNOT_PARK.at(state.time, f"{text}; is it free to turn?"))
+            self._give_up(state, rate, excess, events)
 
     def _feel_for_the_stop(self, state: State, up: Vec3, wanted: Vec3) -> None:
         """Its angle is not known, but it holds the table back."""

@@ -76,6 +76,8 @@ class BridgeMotor(Motor):
         if bool(channel.flags & wire.WHEEL) != self.duty.flywheel:
             other = "gimbal" if self.duty.flywheel else "wheel"
             return f"the firmware drives a {other} on this channel; correct `channel`"
+        if self.duty.reversing and channel.flags & wire.ONE_WAY:
+            return "the firmware drives it one way only, and a reaction wheel must turn both ways"
         if measured != self._feedback:
             does = "measures" if measured else "does not measure"
             return f"the firmware {does} its motion; set `feedback: {str(measured).lower()}`"

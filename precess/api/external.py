@@ -7,6 +7,7 @@ from fsw.commands import Fault
 from fsw.maths.vector import Vec3, zeros
 from fsw.ports import NEVER, Demands, Readings, UnitReading
 from precess.api.samples import Samples
+from precess.assembly.vehicle import build_vehicle
 from precess.inputs.errors import InputError
 from precess.rig.injection import Injector
 from precess.scenario.commands import split_unit
@@ -35,14 +36,14 @@ class ExternalDevices:
     """Takes `samples` in, and leaves the demands out. Faults are made in between, as on a rig."""
 
     def __init__(self, scenario: Scenario) -> None:
-        count, cluster = scenario.unit_count(), scenario.cluster
+        count = scenario.unit_count()
         self.samples: Samples | None = None
         self.gimbal_rates: tuple[float, ...] = ()
         self.powered: tuple[bool, ...] = ()
         self.torque: Vec3 = zeros()
         self._real = Readings(count)
         self._encoders = [_Unwrapper() for _ in range(count)]
-        self._injector = Injector(True, [*range(count)], cluster.max_rate_rad_s if cluster else 0.0)
+        self._injector = Injector(True, build_vehicle(scenario).cluster)
 
     def read(self, readings: Readings) -> None:
         real, samples, now = self._real, self.samples, readings.time

@@ -124,7 +124,7 @@ def jog(
     elif isinstance(unit.settings, WheelSettings):
         if (by_deg, speed_deg_s) != (None, None):
             raise InputError("--by-deg and --speed-deg-s are for a gimbal; a wheel takes --rpm")
-        action, move = tool.jog_wheel, tool.wheel_move(unit.settings, rpm, seconds)
+        action, move = tool.jog_wheel, tool.wheel_move(setup.rig, unit.index, rpm, seconds)
     else:
         raise InputError(f"{name}: has no motor; name a gimbal or a wheel")
     with _workshop(setup, [unit], as_json) as shop:

@@ -40,6 +40,8 @@ def identify(
     for loss in flown.missing:
         remark(f"warning: {log}: {loss}")
     found = identification.identify(flown, mass_kg)
+    if found.free_axis and trim_mass_kg:
+        raise InputError("--trim-mass-kg: a single-axis table does not show its balance")
     if as_json:
         print_json(found.summary(trim_mass_kg))
     else:
@@ -48,6 +50,12 @@ def identify(
 
 def _in_words(found: "Identification", trim_mass_kg: float | None) -> Iterator[str]:
     yield f"From {found.used_s:.1f} s of flight; ± is one sigma."
+    if found.free_axis:
+        yield f"Inertia about {found.free_axis}     {_figures(found.principal_kgm2)} kg m²"
+        yield f"Drag                {_figures(found.drag_nms)} N m s"
+        yield f"Unexplained         {found.residual_nms:.2g} N m s rms"
+        yield "The bearing hides the other moments, and the balance."
+        return
     yield f"Principal inertias  {_figures(found.principal_kgm2)} kg m²"
     if offset := found.offset_m():
         yield f"Offset in x, y, z   {_figures(offset, 1000.0)} mm"

@@ -70,7 +70,11 @@ def calibrate(
     from precess.report.calibration_page import write_calibration_page
     from precess.rig.backend import RigBackend
     from precess.rig.calibration.figures import work_out
-    from precess.rig.calibration.motions import CalibrationMotions, without_flight
+    from precess.rig.calibration.motions import (
+        CalibrationMotions,
+        check_can_calibrate,
+        without_flight,
+    )
     from precess.rig.calibration.rig_copy import RigCopy
     from precess.scenario.files import load
     from precess.session.runner import Runner
@@ -82,6 +86,7 @@ def calibrate(
     flown, source = without_flight(load(scenario, settings or ())), locate(rig, "hil_rigs")
     copy, motions, realtime = RigCopy(source), CalibrationMotions(), realtime or not emulate
     backend = RigBackend(source, flown, arm, emulate, realtime, motions, traffic, as_built, on_mark)
+    check_can_calibrate(backend.scenario, backend.rig, rig)
     _check_new(out)
     report = report or out.with_suffix(".html")
     check_outputs(log, [out, report], socket, "--out, --report, --log and --socket")

@@ -1,7 +1,8 @@
 """What stands for the truth where there is no simulated plant."""
 
 from fsw.executive import Executive, Observer
-from fsw.maths.quaternion import product
+from fsw.maths.quaternion import product, twist
+from fsw.maths.vector import multiply
 from fsw.ports import Readings
 
 
@@ -22,3 +23,6 @@ class Measured(Observer):
             shown.attitude = product(state.frame, read.attitude)
         else:
             shown.attitude = read.attitude
+        if state.cluster.free_count < 3.0:  # any other turn is the sensor's error
+            shown.attitude = twist(shown.attitude, state.cluster.free_axes)
+            shown.body_rate = multiply(shown.body_rate, state.cluster.free_axes)

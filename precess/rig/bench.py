@@ -40,6 +40,8 @@ class Bench:
         for index, unit in enumerate(vehicle.cluster.units):
             if not unit.shut_down:
                 self._add_unit(index, links)
+        self.cmg_wheels = [wheel for wheel in self.wheels if not wheel.reaction]
+        self.reaction_wheels = [wheel for wheel in self.wheels if wheel.reaction]
         self.motors: list[Motor] = [gimbal.motor for gimbal in self.gimbals]
         self.motors += [wheel.motor for wheel in self.wheels]
         self.devices: list[Device] = [imu, *self.motors]
@@ -49,8 +51,8 @@ class Bench:
             self.devices.append(tracker)
         self.travel = [(math.radians(low), math.radians(high)) for low, high in rig.travel_deg()]
         units = [
-            replace(unit, lowest_angle=lowest, highest_angle=highest)
-            for unit, (lowest, highest) in zip(vehicle.cluster.units, self.travel, strict=True)
+            replace(vehicle.cluster.units[index], lowest_angle=low, highest_angle=high, wheel=None)
+            for index, (low, high) in enumerate(self.travel)
         ]
         bounded = replace(vehicle, cluster=replace(vehicle.cluster, units=units))
         self._cluster = ClusterState(bounded.cluster)
@@ -141,14 +143,13 @@ class Bench:
         self.on_driver_error(error)
 
     def _add_unit(self, index: int, links: Mapping[str, Link]) -> None:
-        limits, cluster, period = self.rig.limits, self.vehicle.cluster, self.vehicle.period
-        gimbal, wheel = self.rig.gimbals[index], self.rig.wheels[index]
-        top, accel = cluster.max_rate * gimbal.gear_ratio, cluster.max_accel * gimbal.gear_ratio
-        duty = Duty(period, limits.watchdog_s, False, top, accel)
-        motor = gimbal.drive.motor(unit_name("gimbal", index), links[gimbal.drive.link], duty)
-        self.gimbals.append(Gimbal(index, motor, gimbal))
-        duty = Duty(
-            period, limits.watchdog_s, True, wheel.speed(), wheel.speed() / limits.spin_up_s
-        )
-        motor = wheel.drive.motor(unit_name("wheel", index), links[wheel.drive.link], duty)
-        self.wheels.append(make_wheel(index, motor, wheel))
+        rig, cluster, period = self.rig, self.vehicle.cluster, self.vehicle.period
+        if not rig.is_reaction_wheel(index):
+            gimbal = rig.gimbals[index]
+            top, accel = cluster.max_rate * gimbal.gear_ratio, cluster.max_accel * gimbal.gear_ratio
+            duty = Duty(period, rig.limits.watchdog_s, False, top, accel)
+            motor = gimbal.drive.motor(unit_name("gimbal", index), links[gimbal.drive.link], duty)
+            self.gimbals.append(Gimbal(index, motor, gimbal))
+        drive, duty = rig.wheels[index].drive, rig.wheel_duty(index, period)
+        motor = drive.motor(unit_name("wheel", index), links[drive.link], duty)
+        self.wheels.append(make_wheel(index, motor, rig))

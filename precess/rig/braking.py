@@ -4,12 +4,25 @@ import math
 from typing import Final
 
 from fsw.maths.quaternion import tilt, turned
-from fsw.maths.vector import Vec3, dot, norm, scale, transform
+from fsw.maths.vector import (
+    Vec3,
+    add_outer,
+    add_symmetric,
+    dot,
+    inverse,
+    norm,
+    scale,
+    transform,
+    zero_matrix,
+    zeros,
+)
 from precess.rig.bench import Bench
 
-HORIZON = 3.0  # s; a table that cannot be braked is followed for this long
+HORIZON = 3.0  # s; a table that cannot be braked is followed for this long, at least
 STEP: Final = 0.05  # s
+MOST_STEPS: Final = 100.0
 USABLE: Final = 0.5  # of the wheels' momentum along the axis: the torque across it must cancel
+SOFTENING: Final = 1e-3  # for reaction wheels that do not span all three axes
 REACTION_CYCLES: Final = 5  # to believe the interlock, and to reach the drives
 
 
@@ -17,13 +30,17 @@ def tilt_at_rest(bench: Bench, limit: float) -> float:
     """Or the present tilt, where the limit is out of reach anyway."""
     attitude, rate = bench.sensor.attitude, bench.sensor.rate
     speed = norm(rate)
-    if speed == 0.0 or tilt(attitude) + speed * HORIZON < limit:
+    horizon = HORIZON
+    for wheel in bench.reaction_wheels:  # from one end of its range to the other
+        horizon = max(horizon, 2.0 * wheel.ramp_time)
+    if speed == 0.0 or tilt(attitude) + speed * horizon < limit:
         return tilt(attitude)
     axis = scale(rate, 1.0 / speed)
-    return tilt(turned(attitude, scale(axis, _braking_angle(bench, axis, speed))))
+    angle = min(_braking_angle(bench, axis, speed, horizon), 0.5 * math.pi)
+    return tilt(turned(attitude, scale(axis, angle)))
 
 
-def _braking_angle(bench: Bench, axis: Vec3, speed: float) -> float:
+def _braking_angle(bench: Bench, axis: Vec3, speed: float, horizon: float) -> float:
     """Each gimbal turns its wheel toward the body's momentum at the rate limit.
 
     Unlike the present torque, this holds on a singularity and at saturation too.
@@ -31,7 +48,7 @@ def _braking_angle(bench: Bench, axis: Vec3, speed: float) -> float:
     vehicle, cluster = bench.vehicle, bench.vehicle.cluster
     load = transform(vehicle.inertia, axis)
     inertia, wheels = norm(load), []
-    for gimbal, wheel in zip(bench.gimbals, bench.wheels, strict=True):
+    for gimbal, wheel in zip(bench.gimbals, bench.cmg_wheels, strict=True):
         if gimbal.motor.ready:
             mount, (lowest, highest) = cluster.units[gimbal.index].mount, bench.travel[gimbal.index]
             along, across = dot(load, mount.spin_axis), dot(load, mount.transverse_axis)
@@ -41,12 +58,35 @@ def _braking_angle(bench: Bench, axis: Vec3, speed: float) -> float:
             wheels.append((size / (inertia * inertia), abs(off), max(min(abs(off), room), 0.0)))
     ramp = 0.5 * cluster.max_rate / cluster.max_accel
     angle = speed * (cluster.lag + ramp + REACTION_CYCLES * vehicle.period)
-    for step in range(round(HORIZON / STEP)):
-        turn = cluster.max_rate * STEP * (step + 0.5)
-        braked = 0.0
+    torque, momentum = _reaction_wheels_give(bench, scale(load, 1.0 / inertia))
+    each = max(STEP, horizon / MOST_STEPS)
+    for step in range(round(horizon / each)):
+        time = each * (step + 0.5)
+        turn, braked = cluster.max_rate * time, min(torque * time, momentum) / inertia
         for size, off, most in wheels:
             braked += size * (math.cos(off - min(turn, most)) - math.cos(off))
         if braked >= speed:
             break
-        angle += (speed - braked) * STEP
+        angle += (speed - braked) * each
     return angle
+
+
+def _reaction_wheels_give(bench: Bench, direction: Vec3) -> tuple[float, float]:
+    """The torque and the momentum along a direction, with least squares sharing them out."""
+    units, gram = bench.vehicle.cluster.units, zero_matrix()
+    wheels = [wheel for wheel in bench.reaction_wheels if wheel.motor.ready]
+    if not wheels:
+        return 0.0, 0.0
+    for wheel in wheels:
+        gram = add_outer(gram, units[wheel.index].mount.spin_axis, 1.0)
+    pull = transform(inverse(add_symmetric(gram, SOFTENING, zeros())), direction)
+    torque, momentum, along = math.inf, math.inf, 0.0
+    for wheel in wheels:
+        axis, spec = units[wheel.index].mount.spin_axis, units[wheel.index].wheel
+        share = dot(axis, pull)
+        if spec is not None and share != 0.0:
+            room = spec.highest_momentum - math.copysign(1.0, share) * wheel.momentum()
+            torque = min(torque, spec.max_torque / abs(share))
+            momentum = min(momentum, max(room, 0.0) / abs(share))
+            along += share * dot(axis, direction)
+    return (torque * along, momentum * along) if along > 0.0 else (0.0, 0.0)

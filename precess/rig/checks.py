@@ -27,6 +27,7 @@ MOST_REFUSED = 0.2  # frames a cycle
 FILTER_WAIT = 15.0
 COARSEST_GIMBAL_STEP = 0.05  # of the rate limit
 COARSEST_WHEEL_STEP = 0.01
+COARSEST_COMMANDED_STEP = 0.001  # each step of such a wheel kicks the table
 RESTING_WHEEL = 0.02  # of its full speed
 RESTING_TABLE = 0.25  # of the body rate limit
 NOISY = 3.0  # times the declared noise; twice is flown through, and the measurement scatters
@@ -127,15 +128,19 @@ def _check_latency(bench: Bench, latencies: dict[Motor, float]) -> dict[Link, fl
 
 
 def _check_resolution(bench: Bench, say: Say) -> None:
-    for motor in bench.motors:
+    allowed = {gimbal.motor: COARSEST_GIMBAL_STEP for gimbal in bench.gimbals}
+    for wheel in bench.wheels:
+        commanded = bench.vehicle.cluster.units[wheel.index].wheel is not None
+        allowed[wheel.motor] = COARSEST_COMMANDED_STEP if commanded else COARSEST_WHEEL_STEP
+    for motor, most in allowed.items():
         share = motor.speed_step / motor.duty.max_speed
-        if share > (COARSEST_WHEEL_STEP if motor.duty.flywheel else COARSEST_GIMBAL_STEP):
+        if share > most:
             raise motor.error(
                 f"its smallest step of speed is {share:.1%} of its top speed here; "
                 "set a finer velocity unit in the drive, or gear it down"
             )
-    coarsest = max(gimbal.motor.speed_step / abs(gimbal.ratio) for gimbal in bench.gimbals)
-    say(events.RESOLUTION, f"gimbal rates in steps of {coarsest:.2g} rad/s")
+    if steps := [gimbal.motor.speed_step / abs(gimbal.ratio) for gimbal in bench.gimbals]:
+        say(events.RESOLUTION, f"gimbal rates in steps of {max(steps):.2g} rad/s")
 
 
 def _check_level(bench: Bench, say: Say) -> None:
@@ -150,7 +155,8 @@ def _check_level(bench: Bench, say: Say) -> None:
         f"{math.degrees(gimbal.angle):z.2f}°" if gimbal.motor.position_known else "an unknown angle"
         for gimbal in bench.gimbals
     )
-    say(events.READINGS, f"roll {roll:z.2f}°, pitch {pitch:z.2f}°; gimbals at {angles}")
+    gimbals = f"; gimbals at {angles}" if angles else ""
+    say(events.READINGS, f"roll {roll:z.2f}°, pitch {pitch:z.2f}°{gimbals}")
     if (lean := math.degrees(tilt(sensor.attitude))) > rig.checks.level_deg:
         raise source.error(
             f"the table is {lean:.1f}° off level, and checks.level_deg is "

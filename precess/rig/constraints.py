@@ -4,14 +4,14 @@ import math
 import statistics
 from typing import Any
 
-from fsw.maths.vector import add, norm, zeros
-from precess.assembly.vehicle import delay_cycles
+from fsw.maths.vector import add_scaled, multiply, norm, zeros
+from precess.assembly.vehicle import build_vehicle, delay_cycles
 from precess.inputs.errors import InputError
 from precess.rig.drivers.canopen import Canopen
 from precess.rig.drivers.unlinked import Simulated
 from precess.rig.file import TRAVEL_MARGIN_DEG, Rig
 from precess.scenario.model import Scenario
-from precess.scenario.vehicle import ClusterSettings
+from precess.scenario.vehicle import DEFAULT_WHEEL_RANGE, ClusterSettings
 
 BODY_RATE_SHARE = 0.8  # of the rig's limit: safe mode gets its chance before the rig stops the run
 MOMENTUM_TOLERANCE = 0.03
@@ -25,17 +25,21 @@ def constrain_to_rig(
     """Raises InputError for a scenario that this rig cannot fly."""
     rig = for_its_body(rig, scenario)
     try:
-        cluster = _matching_cluster(scenario, rig)
+        _check_units(scenario, rig)
         _check_rate(scenario, rig)
         _check_timeline(scenario, rig)
-        changes = _limits(scenario, cluster, rig) | _sensors(scenario, rig)
-        changes |= _responses(scenario, rig) | _momentum(rig)
+        changes = _body_limits(scenario, rig) | _sensors(scenario, rig)
+        changes |= _reaction_wheel_limits(scenario, rig)
+        if cluster := scenario.cluster:
+            _check_cluster(cluster, rig)
+            changes |= _gimbal_limits(cluster, rig) | _responses(scenario, rig)
+            changes |= _momentum(cluster, rig) | _variable_speed_limits(cluster, rig)
         if emulator_process:
             silence = max(scenario.fault_manager.silence_s, EMULATOR_STALL)
             changes["fault_manager.silence_s"] = silence
         flown = scenario.changed(changes)
         if not isinstance(rig.imu.device, Simulated):  # that body is held until the flight
-            _check_start(flown, cluster)
+            _check_start(flown)
     except InputError as error:
         raise InputError(f"{scenario.name} does not fit {rig_name}: {error}") from error
     return flown
@@ -55,19 +59,39 @@ def for_its_body(rig: Rig, scenario: Scenario) -> Rig:
     )
 
 
-def _matching_cluster(scenario: Scenario, rig: Rig) -> ClusterSettings:
-    cluster = scenario.cluster
-    if cluster is None or cluster.count() != len(rig.gimbals):
-        raise InputError(f"cluster: must have the rig's {len(rig.gimbals)} units")
+def _check_units(scenario: Scenario, rig: Rig) -> None:
+    gimbals, reaction = len(rig.gimbals), len(rig.wheels) - len(rig.gimbals)
+    if scenario.gimbal_count() != gimbals:
+        wanted = f"must have the rig's {gimbals} units" if gimbals else "the rig has no gimbals"
+        raise InputError(f"cluster: {wanted}")
+    if scenario.unit_count() != len(rig.wheels):
+        raise InputError(f"wheels: the rig has {reaction} reaction wheels; give an axis for each")
     if scenario.torquer:
         raise InputError("torquer: a rig has none; remove it, and let the table lean: `unloading`")
-    for number, wheel in enumerate(rig.uncalibrated().wheels, 1):  # a measured difference is real
-        if abs(wheel.momentum() / scenario.wheel_momentum() - 1.0) > MOMENTUM_TOLERANCE:
+    if any(scenario.initial.wheel_nms or ()):
+        raise InputError("initial.wheel_nms: a rig's reaction wheels start at rest; leave it out")
+    if not scenario.spacecraft.free_mask()[2]:
+        raise InputError(
+            "spacecraft.free_axes: a single-axis rig must turn about the vertical; give [z]"
+        )
+
+
+def _check_cluster(cluster: ClusterSettings, rig: Rig) -> None:
+    drawn = rig.uncalibrated().wheels  # a measured difference is real
+    for index, momentum in enumerate(cluster.momenta()):
+        wheel = drawn[index]
+        if abs(wheel.momentum() / momentum - 1.0) > MOMENTUM_TOLERANCE:
             raise InputError(
-                f"cluster.momentum_nms: is {scenario.wheel_momentum():g}, but the inertia and speed of "
-                f"wheel {number} make {wheel.momentum():.4g}; change one of them"
+                f"cluster.momentum_nms: is {momentum:g}, but the inertia and speed of "
+                f"wheel {index + 1} make {wheel.momentum():.4g}; change one of them"
             )
-    return cluster
+        if cluster.wheel_torque_nm and not wheel.drive.has_feedback():
+            raise InputError(
+                f"cluster.wheel_torque_nm: wheel {index + 1} has no speed reading, so it cannot be "
+                "commanded; leave the key out"
+            )
+    if cluster.wheel_torque_nm and not rig.limits.wheel_torque_nm:
+        raise InputError("cluster.wheel_torque_nm: needs limits.wheel_torque_nm in the rig file")
 
 
 def _check_rate(scenario: Scenario, rig: Rig) -> None:
@@ -92,27 +116,55 @@ def _check_timeline(scenario: Scenario, rig: Rig) -> None:
             )
 
 
-def _check_start(scenario: Scenario, cluster: ClusterSettings) -> None:
+def _check_start(scenario: Scenario) -> None:
     total = zeros()
-    places = zip(cluster.geometry.mounts(), scenario.gimbal_angles(), strict=True)
-    for number, (mount, angle) in enumerate(places, 1):
-        if number not in cluster.shut_down:
-            total = add(total, mount.direction(angle))
-    if norm(total) > 0.05:
+    for unit, angle in zip(
+        build_vehicle(scenario).cluster.units, scenario.gimbal_angles(), strict=True
+    ):
+        if not unit.shut_down:
+            total = add_scaled(total, unit.mount.direction(angle), unit.nominal_ratio)
+    if norm(multiply(total, scenario.spacecraft.free_mask())) > 0.05:
         raise InputError(
             "initial.gimbal_deg: must give zero momentum, or spinning up would turn the table; "
             "leave it out"
         )
 
 
-def _limits(scenario: Scenario, cluster: ClusterSettings, rig: Rig) -> dict[str, Any]:
-    limits = rig.limits
-    body_rate = BODY_RATE_SHARE * limits.body_rate_deg_s
+def _body_limits(scenario: Scenario, rig: Rig) -> dict[str, Any]:
+    body, body_rate = scenario.spacecraft, BODY_RATE_SHARE * rig.limits.body_rate_deg_s
+    return {
+        "spacecraft.max_rate_deg_s": min(body.max_rate_deg_s or math.inf, body_rate),
+        "spacecraft.max_tilt_deg": min(body.max_tilt_deg or 180.0, rig.limits.tilt_deg),
+    }
+
+
+def _reaction_wheel_limits(scenario: Scenario, rig: Rig) -> dict[str, Any]:
+    wheels, first = scenario.wheels, len(rig.gimbals)
+    if wheels is None:
+        return {}
+    momenta = [wheel.momentum() for wheel in rig.wheels[first:]]
+    return {
+        "wheels.max_momentum_nms": list(map(min, wheels.max_momenta(), momenta)),
+        "wheels.max_torque_nm": list(map(min, wheels.max_torques(), rig.wheel_torques()[first:])),
+    }
+
+
+def _variable_speed_limits(cluster: ClusterSettings, rig: Rig) -> dict[str, Any]:
+    """The range counts from the rig's own momenta, so that both files mean the same speeds."""
+    if not cluster.wheel_torque_nm:
+        return {}
+    own, allowed = cluster.wheel_range or DEFAULT_WHEEL_RANGE, rig.limits.wheel_shares()
+    return {
+        "cluster.momentum_nms": [wheel.momentum() for wheel in rig.wheels[: cluster.count()]],
+        "cluster.wheel_torque_nm": list(map(min, cluster.wheel_torques(), rig.wheel_torques())),
+        "cluster.wheel_range": [max(own[0], allowed[0]), min(own[1], allowed[1])],
+    }
+
+
+def _gimbal_limits(cluster: ClusterSettings, rig: Rig) -> dict[str, Any]:
     changes: dict[str, Any] = {
-        "cluster.max_rate_rad_s": min(cluster.max_rate_rad_s, limits.gimbal_rate_rad_s),
-        "cluster.max_accel_rad_s2": min(cluster.max_accel_rad_s2, limits.gimbal_accel_rad_s2),
-        "spacecraft.max_rate_deg_s": min(scenario.spacecraft.max_rate_deg_s or math.inf, body_rate),
-        "spacecraft.max_tilt_deg": min(scenario.spacecraft.max_tilt_deg or 180.0, limits.tilt_deg),
+        "cluster.max_rate_rad_s": min(cluster.max_rate_rad_s, rig.limits.gimbal_rate()),
+        "cluster.max_accel_rad_s2": min(cluster.max_accel_rad_s2, rig.limits.gimbal_accel()),
     }
     if any(math.isfinite(lowest) for lowest, _ in rig.travel_deg()):
         changes["cluster.travel_deg"] = [
@@ -146,11 +198,13 @@ def _responses(scenario: Scenario, rig: Rig) -> dict[str, Any]:
     }
 
 
-def _momentum(rig: Rig) -> dict[str, Any]:
+def _momentum(cluster: ClusterSettings, rig: Rig) -> dict[str, Any]:
     """With no feedback, a calibration may have moved all wheels far from the scenario's figure."""
-    if all(wheel.drive.has_feedback() or wheel.inertia_correction == 1.0 for wheel in rig.wheels):
+    wheels = rig.wheels[: cluster.count()]
+    if all(wheel.drive.has_feedback() or wheel.inertia_correction == 1.0 for wheel in wheels):
         return {}
-    return {"cluster.momentum_nms": statistics.fmean(wheel.momentum() for wheel in rig.wheels)}
+    momenta, alike = [wheel.momentum() for wheel in wheels], len(set(cluster.momenta())) == 1
+    return {"cluster.momentum_nms": statistics.fmean(momenta) if alike else momenta}
 
 
 def _sensors(scenario: Scenario, rig: Rig) -> dict[str, Any]:

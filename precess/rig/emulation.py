@@ -8,6 +8,7 @@ from fsw.commands import unit_name
 from fsw.maths.vector import clip, zero_matrix, zeros
 from hal.bridge import wire as bridge_wire
 from precess.assembly.plant import build_plant, sensor_model
+from precess.assembly.vehicle import build_vehicle
 from precess.rig.constraints import unseen_cycles
 from precess.rig.drivers.bridge import BridgeChannel, BridgeSensor
 from precess.rig.drivers.canopen import Canopen
@@ -46,8 +47,9 @@ class EmulatedRig:
     def __init__(self, rig: Rig, scenario: Scenario) -> None:
         flying = build_plant(scenario)
         momenta = [cmg.momentum for cmg in flying.cmgs]
-        for cmg, gimbal, travel in zip(flying.cmgs, rig.gimbals, rig.travel_deg(), strict=True):
-            cmg.momentum = cmg.wheel_target = 0.0
+        for cmg in flying.cmgs:  # the drive's speed loop takes the place of a torque motor
+            cmg.momentum, cmg.wheel_target, cmg.motor = 0.0, 0.0, None
+        for cmg, gimbal, travel in zip(flying.cmgs, rig.gimbals, rig.travel_deg(), strict=False):
             cmg.servo.angle = clip(cmg.servo.angle - PARKED, *map(math.radians, travel))
             if not (gimbal.drive.has_feedback() or gimbal.home):  # it counts from where it is
                 cmg.servo.angle = -math.radians(gimbal.zero_deg)
@@ -78,17 +80,19 @@ class EmulatedRig:
             line, keys = self.lines[tracker.device.link], tracker.device.arguments()
             self.devices["tracker"] = VrpnEmulator(line, markers, tracker.rate_hz, **keys)
         self.shafts: dict[str, GimbalShaft | WheelShaft] = {}
-        believed = scenario.wheel_momentum()
-        for index, cmg in enumerate(self.plant.cmgs):
-            if not momenta[index]:
+        for index, spec in enumerate(build_vehicle(scenario).cluster.units):
+            if spec.shut_down:
                 continue
-            gimbal, wheel = rig.gimbals[index], rig.wheels[index]
-            zero = math.radians(gimbal.zero_deg) * gimbal.ratio()
-            inertia = wheel.sign * wheel.inertia_kgm2 * momenta[index] / believed
-            for kind, unit, shaft in (
-                ("gimbal", gimbal, GimbalShaft(world, cmg, gimbal.ratio(), zero)),
-                ("wheel", wheel, WheelShaft(world, cmg, inertia, momenta[index])),
-            ):
+            cmg, wheel = self.plant.cmgs[index], rig.wheels[index]
+            inertia, full = wheel.sign * wheel.inertia_kgm2, wheel.momentum()
+            parts: list[tuple[str, GimbalSettings | WheelSettings, GimbalShaft | WheelShaft]] = []
+            if spec.gimballed:
+                gimbal, full = rig.gimbals[index], momenta[index]
+                zero = math.radians(gimbal.zero_deg) * gimbal.ratio()
+                parts.append(("gimbal", gimbal, GimbalShaft(world, cmg, gimbal.ratio(), zero)))
+                inertia = inertia * full / (spec.nominal_ratio * scenario.wheel_momentum())
+            parts.append(("wheel", wheel, WheelShaft(world, cmg, inertia, full)))
+            for kind, unit, shaft in parts:
                 name = unit_name(kind, index)
                 self.shafts[name] = shaft
                 seen = LateShaft(world, shaft, late * sensors.period) if late else shaft
@@ -114,7 +118,8 @@ class EmulatedRig:
                 return ServoEmulator(self._wires[drive.link], shaft, **drive.arguments())
             case BridgeChannel():
                 bridge = self._bridge(drive.link)
-                bridge.add_motor(drive.channel, _channel(unit), self._as_driven(unit, shaft))
+                channel = _channel(unit, self._rig.limits.wheel_shares()[1])
+                bridge.add_motor(drive.channel, channel, self._as_driven(unit, shaft))
                 return bridge
             case Custom():
                 return drive.make(drive.emulator, self._wires[drive.link], shaft)
@@ -162,11 +167,11 @@ class EmulatedRig:
             world.at(world.time + GLANCE, lambda: self._switch_on_when_asked(wheel, shaft))
 
 
-def _channel(unit: GimbalSettings | WheelSettings) -> bridge_wire.ChannelSpec:
+def _channel(unit: GimbalSettings | WheelSettings, top_share: float) -> bridge_wire.ChannelSpec:
     """What a firmware that is set up for this unit says of it."""
     flags = bridge_wire.MEASURED if unit.drive.has_feedback() else 0
     if isinstance(unit, WheelSettings):
-        top = 1.25 * unit.speed()
+        top = 1.25 * top_share * unit.speed()
         flags |= bridge_wire.WHEEL | (0 if flags else bridge_wire.ONE_WAY)
         return bridge_wire.ChannelSpec(flags, 0, top, top / 2000)
     counts = unit.drive.encoder_counts or 1

@@ -66,7 +66,8 @@ def _serve() -> None:
 
 
 def _state(emulated: EmulatedRig) -> str:
-    rate, momentum = max(map(abs, emulated.gimbal_rates())), max(emulated.wheel_momenta())
+    rate = max(map(abs, emulated.gimbal_rates()))
+    momentum = max(map(abs, emulated.wheel_momenta()))
     return f"the fastest gimbal turns at {rate:.3f} rad/s, and a wheel holds {momentum:.3f} N m s"
 
 

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from fsw.maths import quaternion
 from fsw.maths.quaternion import Quat
-from hal.device import RPM
+from hal.device import RPM, Duty
 from hal.vectornav.wire import BASE_RATE
 from precess.bundled import locate
 from precess.inputs import loading
@@ -24,7 +24,15 @@ from precess.rig.drivers.settings import DeviceSettings
 from precess.rig.drivers.tracker import TrackerSettings, Vrpn
 from precess.rig.drivers.unlinked import External, Simulated, Unlinked
 from precess.rig.links import LinkSettings
-from precess.scenario.quantities import NotNegative, Number, Positive, Triple, radians
+from precess.scenario.quantities import (
+    NotNegative,
+    Number,
+    OneOrEach,
+    Positive,
+    Triple,
+    one_each,
+    radians,
+)
 from precess.scenario.vehicle import ResponseSettings
 
 TRAVEL_MARGIN_DEG = 2.0  # that the flight software keeps from the rig's own limit
@@ -132,7 +140,9 @@ class GimbalSettings(Settings):
 class WheelSettings(Settings):
     drive: WheelDrive
     inertia_kgm2: Positive
-    speed_rpm: float = Field(ge=1, le=200_000)
+    speed_rpm: float = Field(
+        ge=1, le=200_000, description="A CMG's usual speed; a reaction wheel's highest, either way"
+    )
     sign: Sign = Field(1, description="-1 if the motor must turn backwards")
     coast_s: float | None = Field(
         None, ge=1, le=3600, description="With no feedback: from full speed to rest, undriven"
@@ -162,11 +172,33 @@ class Limits(Settings):
 
     tilt_deg: float = Field(gt=0, le=180)
     body_rate_deg_s: Positive
-    gimbal_rate_rad_s: Positive
-    gimbal_accel_rad_s2: Positive
+    gimbal_rate_rad_s: Positive | None = Field(None, description="A rig with gimbals needs it")
+    gimbal_accel_rad_s2: Positive | None = Field(None, description="Likewise")
     gimbal_travel_deg: Travel | None = Field(None, description="Left out: slip rings")
+    wheel_torque_nm: OneOrEach | None = Field(
+        None, description="One number, or one for each wheel; left out, none may be commanded"
+    )
+    wheel_range: tuple[NotNegative, Positive] | None = Field(
+        None, description="Of a variable-speed CMG, as shares of speed_rpm; left out: 0 and 1"
+    )
     spin_up_s: float = Field(30.0, ge=1, le=3600, description="From rest to full speed, and back")
     watchdog_s: float = Field(0.5, ge=0.05, le=2.5, description="Drives stop after this silence")
+
+    @model_validator(mode="after")
+    def _range_holds_the_usual_speed(self) -> Self:
+        lowest, highest = self.wheel_shares()
+        if not lowest <= 1.0 <= highest <= 2.0 or lowest == highest:
+            raise ValueError("wheel_range must lie about 1 and end by 2, such as [0.5, 1.3]")
+        return self
+
+    def gimbal_rate(self) -> float:
+        return self.gimbal_rate_rad_s or 0.0
+
+    def gimbal_accel(self) -> float:
+        return self.gimbal_accel_rad_s2 or 0.0
+
+    def wheel_shares(self) -> tuple[float, float]:
+        return self.wheel_range or (0.0, 1.0)
 
 
 class Checks(Settings):
@@ -175,15 +207,18 @@ class Checks(Settings):
 
 
 class Rig(Settings):
-    """A testbed. Gimbals and wheels are listed in the order of the scenario's units."""
+    """A testbed. Gimbals and wheels are listed in the order of the scenario's units.
+
+    The wheels after the last gimbal's are reaction wheels.
+    """
 
     version: Literal[1] = Field(1, description="Of this file format")
     description: str = ""
     links: dict[str, LinkSettings] = Field(min_length=1)
     imu: ImuSettings
     tracker: TrackerSettings | None = Field(None, description="Then the IMU is only a gyro")
-    gimbals: tuple[GimbalSettings, ...] = Field(min_length=3, max_length=8)
-    wheels: tuple[WheelSettings, ...] = Field(min_length=3, max_length=8)
+    gimbals: tuple[GimbalSettings, ...] = Field((), max_length=8)
+    wheels: tuple[WheelSettings, ...] = Field(min_length=1, max_length=16)
     limits: Limits
     checks: Checks = Field(default_factory=Checks)
     park: bool = Field(True, description="Bring the table to where it hangs before spinning down")
@@ -192,6 +227,31 @@ class Rig(Settings):
     def travel_deg(self) -> list[tuple[float, float]]:
         usual = self.limits.gimbal_travel_deg or (-math.inf, math.inf)
         return [gimbal.travel_deg or usual for gimbal in self.gimbals]
+
+    def is_reaction_wheel(self, index: int) -> bool:
+        return index >= len(self.gimbals)
+
+    def wheel_torques(self) -> list[float]:
+        """The most that each wheel may be commanded. Zero if it may not."""
+        return one_each("wheel_torque_nm", self.limits.wheel_torque_nm or 0.0, len(self.wheels))
+
+    def wheel_shares(self, index: int) -> tuple[float, float]:
+        """The lowest and highest speed that may be commanded, as shares of `speed_rpm`."""
+        return (-1.0, 1.0) if self.is_reaction_wheel(index) else self.limits.wheel_shares()
+
+    def ramp_time(self, index: int) -> float:
+        """Of a wheel, between rest and full speed, before and after the flight."""
+        if self.is_reaction_wheel(index):
+            return self.wheels[index].momentum() / self.wheel_torques()[index]
+        return self.limits.spin_up_s
+
+    def wheel_duty(self, index: int, period: float) -> Duty:
+        wheel, (lowest, highest) = self.wheels[index], self.wheel_shares(index)
+        commanded = self.wheel_torques()[index] / wheel.inertia_kgm2
+        accel = max(wheel.speed() / self.ramp_time(index), commanded)
+        return Duty(
+            period, self.limits.watchdog_s, True, highest * wheel.speed(), accel, lowest < 0.0
+        )
 
     def uncalibrated(self) -> "Rig":
         """As it was drawn. Emulators are built from this, or each calibration would move them."""
@@ -224,14 +284,34 @@ class Rig(Settings):
         yield "imu.device", self.imu.device
         if self.tracker:
             yield "tracker.device", self.tracker.device
-        for index, (gimbal, wheel) in enumerate(zip(self.gimbals, self.wheels, strict=True)):
-            yield f"gimbals.{index}.drive", gimbal.drive
+        for index, wheel in enumerate(self.wheels):
+            if not self.is_reaction_wheel(index):
+                yield f"gimbals.{index}.drive", self.gimbals[index].drive
             yield f"wheels.{index}.drive", wheel.drive
 
     @model_validator(mode="after")
+    def _has_limits_for_its_units(self) -> Self:
+        limits, gimbals = self.limits, len(self.gimbals)
+        if len(self.wheels) < gimbals:
+            raise SectionsError("wheels", f"needs one for each of the {gimbals} gimbals")
+        for key in ("gimbal_rate_rad_s", "gimbal_accel_rad_s2"):
+            if gimbals and getattr(limits, key) is None:
+                raise SectionsError(f"limits.{key}", "is required for a rig with gimbals; add it")
+        torques = limits.wheel_torque_nm
+        if isinstance(torques, tuple) and len(torques) != len(self.wheels):
+            text = f"needs one number, or one for each of the {len(self.wheels)} wheels"
+            raise SectionsError("limits.wheel_torque_nm", text)
+        for index in range(gimbals, len(self.wheels)):
+            what = f"wheel {index + 1} has no gimbal, so it is a reaction wheel"
+            if torques is None:
+                remedy = "give the most torque that it may be told, or add its gimbal"
+                raise SectionsError("limits.wheel_torque_nm", f"is required: {what}; {remedy}")
+            if not self.wheels[index].drive.has_feedback():
+                raise SectionsError(f"wheels.{index}.drive", f"must measure its speed: {what}")
+        return self
+
+    @model_validator(mode="after")
     def _is_wired_soundly(self) -> Self:
-        if len(self.wheels) != len(self.gimbals):
-            raise SectionsError("wheels", f"needs one for each of the {len(self.gimbals)} gimbals")
         for (first, one), (second, other) in itertools.combinations(self.links.items(), 2):
             if one.place() == other.place():
                 raise SectionsError(f"links.{second}", f"is the same as links.{first}; keep one")

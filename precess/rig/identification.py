@@ -3,7 +3,8 @@
     R (J w + h) = H0 + integral of R (u x m g r - c w) dt
 
 R is the attitude and u the upward direction in body axes. The balance is linear in the inertia J,
-the offset r and the drag c, and needs no derivative of a noisy rate.
+the offset r and the drag c, and needs no derivative of a noisy rate. A single-axis table has
+only one row of it, since the bearing takes the others.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from precess.scenario.model import Scenario
 from sim.air_bearing import GRAVITY
 
 Array = NDArray[np.float64]
+Axes = NDArray[np.intp]
 
 LEAST_STRETCHES = 10  # each has its own H0, and is left out in turn for the uncertainty
 LONGEST_STRETCH = 3000  # samples
@@ -49,6 +51,7 @@ class Identification:
     mass_kg: float | None
     residual_nms: float
     used_s: float
+    free_axis: str = ""  # of a single-axis table, where all but its moment and the drag are NaN
 
     def offset_m(self) -> Estimate | None:
         return self._over(self.mass_kg) if self.mass_kg else None
@@ -79,12 +82,15 @@ class Identification:
 def identify(log: Log, mass_kg: float | None = None) -> Identification:
     """Uses what the sensors said, never a simulation's truth. Raises InputError."""
     scenario = validate(log.scenario, Scenario, str(log.path))
-    if scenario.cluster is None:
-        raise InputError(f"{log.path}: has no cluster, whose momentum is the measure of all else")
+    if not scenario.unit_count():
+        raise InputError(
+            f"{log.path}: has no cluster or wheels, whose momentum is the measure of all else"
+        )
+    free = np.flatnonzero(scenario.spacecraft.free_mask())
     times, turns, rates = _imu_samples(log, scenario)
-    _check_excitation(log, rates)
+    _check_excitation(log, rates, free)
     held = _cluster_momentum(log, scenario, times)
-    stretches = _stretches(times, turns, rates, held)
+    stretches = _stretches(times, turns, rates, held, free)
     normals = np.array([stretch.T @ stretch for stretch in stretches])
     whole = _solve(normals.sum(axis=0))
     partial = np.array([_solve(normals.sum(axis=0) - normal) for normal in normals])
@@ -93,15 +99,18 @@ def identify(log: Log, mass_kg: float | None = None) -> Identification:
         spread = np.std([quantity(unknowns) for unknowns in partial], axis=0)
         return Estimate(np.asarray(quantity(whole)), np.asarray(spread * np.sqrt(len(partial) - 1)))
 
-    table = scenario.environment.air_bearing
+    table, single_axis = scenario.environment.air_bearing, len(free) == 1
+    among_free, shown = np.ix_(free, free), np.full((3, 3), np.nan)
+    shown[among_free] = 1.0
     return Identification(
-        estimate(_inertia),
-        estimate(lambda unknowns: np.linalg.eigvalsh(_inertia(unknowns))),
-        estimate(lambda unknowns: unknowns[_WEIGHT_MOMENT] / GRAVITY),
+        estimate(lambda unknowns: shown * _inertia(unknowns)),
+        estimate(lambda unknowns: np.linalg.eigvalsh(_inertia(unknowns)[among_free])),
+        estimate(lambda unknowns: unknowns[_WEIGHT_MOMENT] / (np.nan if single_axis else GRAVITY)),
         estimate(lambda unknowns: unknowns[_DRAG]),
         mass_kg or (table.mass_kg if table else None),
         float(np.std(np.concatenate(stretches) @ np.append(whole, 1.0))),
         float(times[-1] - times[0]),
+        "xyz"[free[0]] if single_axis else "",
     )
 
 
@@ -127,6 +136,8 @@ def _fresh(log: Log, stamp: str, valid: str, columns: list[str]) -> tuple[Array,
 def _imu_samples(log: Log, scenario: Scenario) -> tuple[Array, Array, Array]:
     columns = [*(f"imu_q{part}" for part in "xyzw"), *(f"imu_w{axis}_rad_s" for axis in "xyz")]
     times, values = _fresh(log, "imu_stamp_s", "imu_valid", columns)
+    free = scenario.spacecraft.free_mask()
+    values *= (*free, 1.0, *free)  # any other turn is the sensor's error
     turns = Rotation.from_quat(values[:, :4]).as_matrix()
     if table := scenario.environment.air_bearing:
         touching = turns[:, 2, 2] < np.cos(np.radians(table.tilt_stop_deg - STOP_MARGIN_DEG))
@@ -138,32 +149,33 @@ def _imu_samples(log: Log, scenario: Scenario) -> tuple[Array, Array, Array]:
     return times, turns, values[:, 4:]
 
 
-def _check_excitation(log: Log, rates: Array) -> None:
+def _check_excitation(log: Log, rates: Array, free: Axes) -> None:
+    rates = rates[:, free]
     noise = np.median(np.abs(np.diff(rates, 2, axis=0))) / (0.6745 * np.sqrt(6.0))
-    variances, axes = np.linalg.eigh(np.cov(rates.T))
-    if variances[0] <= max((LEAST_EXCITATION * noise) ** 2, 1e-4 * variances[2]):
-        axis = "xyz"[np.argmax(np.abs(axes[:, 0]))]
-        raise InputError(f"{log.path}: the body turns too little about {axis}; {ADVICE}")
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(rates.T)))
+    if variances[0] <= max((LEAST_EXCITATION * noise) ** 2, 1e-4 * variances[-1]):
+        axis = "xyz"[free[np.argmax(np.abs(axes[:, 0]))]]
+        advice = ADVICE if len(free) == 3 else "fly several slews to and fro"
+        raise InputError(f"{log.path}: the body turns too little about {axis}; {advice}")
 
 
 def _cluster_momentum(log: Log, scenario: Scenario, times: Array) -> Array:
+    def measured(device: str, column: str) -> Array:
+        stamps, values = _fresh(log, f"{device}_stamp_s", f"{device}_valid", [f"{device}_{column}"])
+        return np.interp(times, stamps, values[:, 0])
+
     total = np.zeros((len(times), 3))
     for number, unit in enumerate(build_vehicle(scenario).cluster.units, 1):
         if unit.shut_down:
             continue
-        series = []
-        for device, column in ((f"gimbal{number}", "meas_rad"), (f"wheel{number}", "meas_nms")):
-            stamps, values = _fresh(
-                log, f"{device}_stamp_s", f"{device}_valid", [f"{device}_{column}"]
-            )
-            series.append(np.interp(times, stamps, values[:, 0]))
-        angle, momentum = series
+        angle = measured(f"gimbal{number}", "meas_rad") if unit.gimballed else 0.0 * times
+        momentum = measured(f"wheel{number}", "meas_nms")
         total += np.outer(momentum * np.cos(angle), unit.mount.spin_axis)
         total += np.outer(momentum * np.sin(angle), unit.mount.transverse_axis)
     return total
 
 
-def _stretches(times: Array, turns: Array, rates: Array, held: Array) -> list[Array]:
+def _stretches(times: Array, turns: Array, rates: Array, held: Array, free: Axes) -> list[Array]:
     """The balance's terms: one column for each unknown, and the known term last."""
     samples = np.arange(len(times))
     by_inertia = np.zeros((len(times), 3, 6))
@@ -180,7 +192,7 @@ def _stretches(times: Array, turns: Array, rates: Array, held: Array) -> list[Ar
             turns @ held[:, :, None],
         ],
         axis=2,
-    )
+    )[:, free]
     parts = np.array_split(samples, max(LEAST_STRETCHES, len(times) // LONGEST_STRETCH))
     return [(terms[part] - terms[part].mean(axis=0)).reshape(-1, terms.shape[2]) for part in parts]
 

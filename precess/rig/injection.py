@@ -4,6 +4,7 @@ import math
 
 from fsw.commands import Fault, unit_name
 from fsw.ports import Readings, UnitDemand, UnitReading
+from fsw.vehicle.specification import ClusterSpec
 from sim import imu_faults
 
 _KINDS = {
@@ -15,15 +16,18 @@ _NONE: dict[str, Fault] = {}
 
 
 class Injector:
-    def __init__(self, allowed: bool, units: list[int], max_rate: float) -> None:
+    def __init__(self, allowed: bool, cluster: ClusterSpec) -> None:
+        every = range(len(cluster.units))
+        units = [index for index in every if not cluster.units[index].shut_down]
         self._allowed = allowed
-        self._max_rate = max_rate
+        self._max_rate = cluster.max_rate
         self._imu = imu_faults.ImuFaults()
         self._faults = {("imu", 0): self._imu.active}
-        self._faults |= {(device, index): {} for device in ("gimbal", "wheel") for index in units}
-        self._gimbals = {index: self._faults["gimbal", index] for index in units}
-        self._wheels = {index: self._faults["wheel", index] for index in units}
-        self._last_rates = dict.fromkeys(units, 0.0)
+        self._faults |= {("gimbal", index): {} for index in units if cluster.units[index].gimballed}
+        self._faults |= {("wheel", index): {} for index in units}
+        self._gimbals = {index: self._faults.get(("gimbal", index), _NONE) for index in every}
+        self._wheels = {index: self._faults.get(("wheel", index), _NONE) for index in every}
+        self._last_rates = dict.fromkeys(every, 0.0)
         self._runaway_rates = dict.fromkeys(units, 0.0)
 
     def inject(self, fault: Fault) -> str:
@@ -82,6 +86,9 @@ class Injector:
         if "runaway" in faults:
             return self._runaway_rates[index]
         return demand.rate * (faults["degraded"].effectiveness if "degraded" in faults else 1.0)
+
+    def wheel_torque(self, index: int, demand: UnitDemand) -> float:
+        return demand.wheel_torque
 
     def spin_down_time(self, index: int) -> float | None:
         fault = self._wheels[index].get("spin_down")

@@ -2,16 +2,16 @@
 
 from hal.device import Motor
 from precess.rig.drivers.unlinked import External
-from precess.rig.file import Rig, WheelSettings
+from precess.rig.file import Rig
 from precess.rig.parts import Wheel
 
 
 class OpenLoopWheel(Wheel):
     """It is taken to follow its demand upward, and to slow by friction alone."""
 
-    def __init__(self, index: int, motor: Motor, settings: WheelSettings) -> None:
-        super().__init__(index, motor, settings)
-        self._coasting_time = settings.coast_s or float("inf")
+    def __init__(self, index: int, motor: Motor, rig: Rig) -> None:
+        super().__init__(index, motor, rig)
+        self._coasting_time = rig.wheels[index].coast_s or float("inf")
         self._assumed = 0.0
         self._assumed_at = motor.link.time.now()
 
@@ -23,9 +23,9 @@ class OpenLoopWheel(Wheel):
         return self._assumed
 
 
-def make_wheel(index: int, motor: Motor, settings: WheelSettings) -> Wheel:
-    kind = Wheel if settings.drive.has_feedback() else OpenLoopWheel
-    return kind(index, motor, settings)
+def make_wheel(index: int, motor: Motor, rig: Rig) -> Wheel:
+    kind = Wheel if rig.wheels[index].drive.has_feedback() else OpenLoopWheel
+    return kind(index, motor, rig)
 
 
 def has_external_wheels(rig: Rig) -> bool:

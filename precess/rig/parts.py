@@ -5,15 +5,16 @@ from typing import Final
 
 from fsw.maths import quaternion
 from fsw.maths.quaternion import Quat, identity
-from fsw.maths.vector import Vec3, norm, sub, zeros
+from fsw.maths.vector import Vec3, clip, norm, sub, zeros
 from fsw.ports import NEVER
 from hal.device import Imu, Motor
-from precess.rig.file import GimbalSettings, ImuSettings, WheelSettings
+from precess.rig.file import GimbalSettings, ImuSettings, Rig
 
 GLITCH: Final = math.radians(5.0)  # beyond what the gimbal can have turned; slcan has no checksum
 GLITCHES_TO_BELIEVE: Final = 3
 SLIP = math.radians(1.0)  # that a gimbal may move unseen, and keep its zero
 UNSEEN: Final = 0.25  # s without a sample, in which a drive could have restarted
+WIND_UP: Final = 0.05  # of its full speed, that torque may take a set-point beyond its wheel
 RECENT: Final = 0.6  # s for which the IMU's samples are kept,
 RECENT_SAMPLES: Final = 10  # and how many at least
 
@@ -69,24 +70,52 @@ class Gimbal:
 
 
 class Wheel:
-    """Speeds are shares of the full speed."""
+    """Speeds are shares of the full speed. Whoever asks, the set-point keeps the rig's limits."""
 
-    def __init__(self, index: int, motor: Motor, settings: WheelSettings) -> None:
+    def __init__(self, index: int, motor: Motor, rig: Rig) -> None:
+        settings = rig.wheels[index]
         self.index = index
         self.motor = motor
+        self.reaction: bool = rig.is_reaction_wheel(index)
         self.full_momentum: float = settings.momentum()
+        self.max_torque: float = rig.wheel_torques()[index]
+        self.ramp_time: float = rig.ramp_time(index)
         self.demand = 0.0
+        self.steered = False  # by the flight software, as against the start-up or the shut-down
+        self._shares: tuple[float, float] = rig.wheel_shares(index)
         self._full_speed: float = settings.sign * settings.speed()
-        self._largest_step: float = motor.duty.max_accel * motor.duty.period / settings.speed()
+        self._largest_step: float = motor.duty.period / self.ramp_time
 
     def speed(self) -> float:
         return self.motor.speed / self._full_speed
 
+    def momentum(self) -> float:
+        return self.speed() * self.full_momentum
+
     def approach(self, share: float, largest_step: float = math.inf) -> None:
         """One cycle's worth of the way, and never faster than the rig allows."""
         step = min(largest_step, self._largest_step)
-        self.demand = min(max(share, self.demand - step), self.demand + step)
-        self.motor.target = self.demand * self._full_speed
+        self._set(min(max(share, self.demand - step), self.demand + step))
+
+    def push(self, torque: float) -> None:
+        """One cycle of this torque. The drive's speed loop gives it, and makes up for friction.
+
+        The set-point waits for a wheel that falls behind. It is never pulled along by one, or a
+        runaway would be excused.
+        """
+        torque = clip(torque, -self.max_torque, self.max_torque) if abs(torque) < math.inf else 0.0
+        demand, speed = self.demand, self.speed()
+        lowest = min(max(self._shares[0], speed - WIND_UP), demand)
+        highest = max(min(self._shares[1], speed + WIND_UP), demand)
+        step = torque * self.motor.duty.period / self.full_momentum
+        self._set(clip(demand + step, lowest, highest))
+
+    def follow(self) -> None:
+        """While it coasts, so that its drive can take it up again without a jolt."""
+        self._set(clip(self.speed(), min(self._shares[0], 0.0), self._shares[1]))
+
+    def _set(self, share: float) -> None:
+        self.demand, self.motor.target = share, share * self._full_speed
 
 
 class ImuSample:

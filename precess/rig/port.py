@@ -3,10 +3,11 @@
 import math
 
 from fsw.commands import Fault
-from fsw.ports import NEVER, Demands, Devices, Readings
+from fsw.ports import NEVER, Demands, Devices, Readings, UnitDemand
 from precess.rig.bench import Bench
 from precess.rig.injection import Injector
 from precess.rig.interlocks import Interlocks
+from precess.rig.parts import Wheel
 from precess.rig.tracking import TrackedSensor
 
 
@@ -25,9 +26,12 @@ class RigDevices(Devices):
 
     def begin(self, interlocks: Interlocks) -> None:
         bench = self._attached()
-        units = [gimbal.index for gimbal in bench.gimbals]
-        self._injector = Injector(bench.rig.fault_injection, units, bench.vehicle.cluster.max_rate)
-        self._real = Readings(len(bench.vehicle.cluster.units))
+        cluster = bench.vehicle.cluster
+        self._injector = Injector(bench.rig.fault_injection, cluster)
+        self._commanded = [unit.wheel is not None for unit in cluster.units]
+        for wheel in bench.wheels:
+            wheel.steered = self._commanded[wheel.index]
+        self._real = Readings(len(cluster.units))
         self._interlocks = interlocks
         self._start = bench.next_cycle
         self._epoch = math.inf  # the bench's time at the loop's time zero
@@ -35,8 +39,10 @@ class RigDevices(Devices):
         self._flying = self._powered = True
 
     def end_injection(self) -> list[tuple[str, int]]:
-        """The flight is over, and the shut-down sets the wheels' speeds from here on."""
+        """The flight is over, and the shut-down sets the CMGs' wheel speeds from here on."""
         self._flying = False
+        for wheel in self._attached().cmg_wheels:
+            wheel.steered = False
         return self._injector.end()
 
     def switch_off(self) -> None:
@@ -53,8 +59,8 @@ class RigDevices(Devices):
         self._interlocks.check()
         self._take_samples(bench)
         self._injector.pass_imu(self._real, readings)
-        for gimbal in bench.gimbals:
-            index = gimbal.index
+        for wheel in bench.wheels:
+            index = wheel.index
             self._injector.pass_unit(index, self._real.units[index], readings.units[index])
 
     def write(self, demands: Demands) -> None:
@@ -64,11 +70,8 @@ class RigDevices(Devices):
             rates[gimbal.index] = injector.gimbal_rate(gimbal.index, demand)
             gimbal.motor.switch(demand.powered and self._powered and gimbal.motor not in bench.cut)
         bench.turn_gimbals(rates)
-        for wheel in bench.wheels if self._flying else []:
-            if (seconds := injector.spin_down_time(wheel.index)) is not None:
-                wheel.approach(0.0, bench.vehicle.period / seconds)
-            elif wheel.demand < 1.0:
-                wheel.approach(1.0)
+        for wheel in bench.wheels:
+            self._drive_wheel(bench, wheel, demands.units[wheel.index])
         bench.transmit()
 
     def stop(self) -> None:
@@ -83,6 +86,19 @@ class RigDevices(Devices):
 
     def clear(self, device: str, index: int, kind: str) -> str:
         return self._injector.clear(device, index, kind)
+
+    def _drive_wheel(self, bench: Bench, wheel: Wheel, demand: UnitDemand) -> None:
+        motor, commanded = wheel.motor, self._commanded[wheel.index]
+        if commanded:
+            motor.switch(demand.wheel_powered and self._powered and motor not in bench.cut)
+        if commanded and not motor.ready:
+            wheel.follow()
+        elif (seconds := self._injector.spin_down_time(wheel.index)) is not None:
+            wheel.approach(0.0, bench.vehicle.period / seconds)
+        elif wheel.steered:
+            wheel.push(self._injector.wheel_torque(wheel.index, demand))
+        elif self._flying and wheel.demand < 1.0:
+            wheel.approach(1.0)
 
     def _take_samples(self, bench: Bench) -> None:
         real, sensor, seen = self._real, bench.sensor, self._sampled_at
@@ -99,18 +115,19 @@ class RigDevices(Devices):
             seen[sensor.tracker] = sampled_at = sensor.tracker.sampled_at
             real.attitude, real.attitude_stamp = sensor.pose(), sampled_at + shift
             real.attitude_valid = not sensor.tracker.fault
-        for place, gimbal in enumerate(bench.gimbals):
-            wheel = bench.wheels[place]
+        for gimbal in bench.gimbals:
             unit = real.units[gimbal.index]
             if gimbal.sampled_at > seen[gimbal.motor]:
                 seen[gimbal.motor] = gimbal.sampled_at
                 unit.angle, unit.rate = gimbal.angle, gimbal.rate
                 unit.stamp = gimbal.sampled_at + shift
+            unit.valid = not (gimbal.motor.fault or gimbal.motor in bench.cut)
+        for wheel in bench.wheels:
+            unit = real.units[wheel.index]
             if wheel.motor.sampled_at > seen[wheel.motor]:
                 seen[wheel.motor] = wheel.motor.sampled_at
-                unit.wheel_momentum = wheel.speed() * wheel.full_momentum
+                unit.wheel_momentum = wheel.momentum()
                 unit.wheel_stamp = wheel.motor.sampled_at + shift
-            unit.valid = not (gimbal.motor.fault or gimbal.motor in bench.cut)
             unit.wheel_valid = not (wheel.motor.fault or wheel.motor in bench.cut)
 
     def _attached(self) -> Bench:

@@ -20,15 +20,18 @@ class WheelRunaway:
     def __init__(self, wheel: Wheel) -> None:
         self.motor = wheel.motor
         self._wheel = wheel
-        self._excused = 0.0
+        self._lowest = self._highest = 0.0  # the speeds that are excused
         self._cycles = 0
 
     def check(self) -> str:
         """Once a cycle. What is wrong, or an empty string."""
-        wheel, speed = self._wheel, abs(self._wheel.speed())
-        self._excused = max(wheel.demand, min(self._excused, speed))
+        wheel = self._wheel
+        speed = wheel.speed() if wheel.reaction else abs(wheel.speed())
+        self._lowest = min(wheel.demand, 0.0, max(self._lowest, speed))
+        self._highest = max(wheel.demand, 0.0, min(self._highest, speed))
         margin = OVERSPEED if wheel.demand else CREEP
-        self._cycles = self._cycles + 1 if speed > self._excused + margin else 0
+        astray = speed > self._highest + margin or speed < self._lowest - margin
+        self._cycles = self._cycles + 1 if astray else 0
         if self._cycles < WHEEL_CYCLES:
             return ""
         return f"it turns at {wheel.speed():.0%} of its full speed when told {wheel.demand:.0%}"

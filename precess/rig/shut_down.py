@@ -7,7 +7,7 @@ from fsw import events
 from fsw.commands import Stop, unit_name
 from fsw.executive import Request
 from fsw.guidance.parking import ON_THE_STOP
-from fsw.maths.vector import dot, norm, sub
+from fsw.maths.vector import dot, multiply, norm, sub
 from fsw.ports import AbortError
 from precess.rig.bench import Bench
 from precess.rig.checks import RESTING_WHEEL
@@ -21,6 +21,8 @@ from precess.session.backend import RunInProgress
 LEAST_AUTHORITY = 0.1  # of the wheels' speed; below it, waiting for the table gains nothing
 CONFIRMATION = 10.0  # s for which a silent wheel must seem at rest
 STILL = math.radians(1.0)  # rad/s; a table that is left faster than this is reported
+EMPTYING = 10.0  # s that a parked table gives its reaction wheels to come to rest
+CATCHING = 2.0  # s for a drive to take up a wheel that an injected fault has left coasting
 SWITCH_OFF_TIME = 0.15  # s for the drives to report that they are off
 
 
@@ -45,6 +47,8 @@ class ShutDown:
         self._turning_at: dict[Wheel, float] = {}  # when each silent one last seemed to turn
         self._restore: list[str] = []
         self._coasting: set[Wheel] = set()
+        self._caught_by: dict[int, float] = {}  # by the wheel's index
+        self._parked_for = 0.0
 
     def fly(self, wiring_trusted: bool) -> None:
         run, flight = self._run, self._flight
@@ -57,11 +61,12 @@ class ShutDown:
             run.send({"stop": {}})
         # A loop that is closed through wrong wiring would throw the table about. Only a silent
         # wheel is worse: nothing but the table's answer tells how it slows.
-        trusted = wiring_trusted or any(map(self._is_silent, self._bench.wheels))
-        if not (trusted and self._bench.rig.park):
+        bench = self._bench
+        silent = any(map(self._is_silent, bench.wheels)) and not bench.reaction_wheels
+        if not ((wiring_trusted or silent) and bench.rig.park):
             self._open_the_loop()
         run.executive.cycle()
-        while self._wheels.turning(self._speeds()) and (flight.modes.parking or self._any_driven()):
+        while self._has_work() and (flight.modes.parking or self._any_driven()):
             self._pace_the_wheels()
             run.executive.cycle()
         self._open_the_loop()
@@ -71,6 +76,10 @@ class ShutDown:
             self._say(
                 events.SUPPLY, "switch the wheels' supply off, and keep clear until they rest"
             )
+
+    def _has_work(self) -> bool:
+        steered = any(wheel.steered for wheel in self._bench.wheels)
+        return steered or self._wheels.turning(self._speeds())
 
     def _follow(self, request: Request) -> None:
         """The mode cannot tell of an operator's `stop --now` once the loop is open anyway."""
@@ -82,14 +91,19 @@ class ShutDown:
         for device, index in self._devices.end_injection():
             if device == "gimbal" and not self._flight.health.units[index].working:
                 self._restore.append(unit_name(device, index))
+            elif device == "wheel" and self._is_disabled(index):
+                self._restore.append(unit_name(device, index))
+                self._caught_by[index] = self._flight.state.time + CATCHING
+
+    def _is_disabled(self, index: int) -> bool:
+        commanded = self._bench.vehicle.cluster.units[index].wheel is not None
+        return commanded and not self._flight.health.units[index].wheel_working
 
     def _pace_the_wheels(self) -> None:
         flight, parking, speeds = self._flight, self._flight.guidance.parking, self._speeds()
-        in_control = not self._interlocks.blind and any(
-            self._interlocks.is_driven(gimbal.motor) for gimbal in self._bench.gimbals
-        )
-        if flight.modes.parking and (parking.stage is ON_THE_STOP or not in_control):
+        if flight.modes.parking and (parking.stage is ON_THE_STOP or not self._in_control()):
             self._open_the_loop()
+        self._end_the_steering(speeds)
         if self._hurried:
             self._note_immediate_stop()
         while self._restore and flight.modes.parking:
@@ -98,9 +112,11 @@ class ShutDown:
         self._wheels.match(speeds, self._disabled())
         if flight.modes.parking:
             self._relieve_the_working_units()
-        driven = [wheel.demand for wheel in self._bench.wheels if wheel not in self._coasting]
-        fastest = max(driven, default=0.0)
-        if flight.modes.parking and not parking.may_spin_down and fastest > LEAST_AUTHORITY:
+        driven = [wheel.demand for wheel in self._bench.cmg_wheels if wheel not in self._coasting]
+        has_authority = max(driven, default=0.0) > LEAST_AUTHORITY or bool(
+            self._bench.reaction_wheels
+        )
+        if flight.modes.parking and not parking.may_spin_down and has_authority:
             self._wheels.hold()
             return
         if has_external_wheels(self._bench.rig):
@@ -110,6 +126,30 @@ class ShutDown:
             self._spinning_down = True
             self._say(events.SPIN_DOWN, "spinning the wheels down")
         self._wheels.step(speeds)
+
+    def _end_the_steering(self, speeds: dict[Wheel, float]) -> None:
+        """Reaction wheels hold the table to the last. Parking empties them as it goes."""
+        flight, wheels = self._flight, self._bench.reaction_wheels
+        if wheels and flight.modes.parking:
+            parked = flight.guidance.parking.may_spin_down and not self._wheels.turning(speeds)
+            self._parked_for = self._parked_for + self._bench.vehicle.period if parked else 0.0
+            empty = all(speeds.get(wheel, 0.0) < RESTING_WHEEL for wheel in wheels)
+            if parked and (empty or self._parked_for > EMPTYING):
+                self._open_the_loop()
+        for wheel in wheels:
+            wheel.steered = flight.modes.parking
+
+    def _in_control(self) -> bool:
+        bench, interlocks = self._bench, self._interlocks
+        gimbals = any(interlocks.is_driven(gimbal.motor) for gimbal in bench.gimbals)
+        wheels = any(map(self._is_driven, bench.reaction_wheels))
+        return (gimbals or wheels) and not interlocks.blind
+
+    def _is_driven(self, wheel: Wheel) -> bool:
+        """Or about to be again."""
+        flight = self._flight
+        awaited = flight.state.time < self._caught_by.get(wheel.index, -math.inf)
+        return self._interlocks.is_driven(wheel.motor) or (awaited and flight.modes.parking)
 
     def _leave_the_wheels_to_the_operator(self) -> None:
         """No loop can stay closed round wheels that may slow at any time, unseen."""
@@ -121,12 +161,13 @@ class ShutDown:
 
     def _disabled(self) -> set[Wheel]:
         units = self._flight.health.units
-        return {wheel for wheel in self._bench.wheels if not units[wheel.index].working}
+        return {wheel for wheel in self._bench.cmg_wheels if not units[wheel.index].working}
 
     def _relieve_the_working_units(self) -> None:
         """They must cancel the wheel of a disabled gimbal, so it goes first, where that helps."""
         state = self._flight.state
         held = sub(state.total_momentum(), state.cluster.fixed_momentum(self._flight.health))
+        held = multiply(held, state.cluster.free_axes)
         for wheel in self._disabled() - self._coasting:
             if wheel.demand and dot(held, state.cluster.units[wheel.index].direction) < 0.0:
                 wheel.approach(0.0)
@@ -146,7 +187,8 @@ class ShutDown:
         for wheel in self._bench.wheels:
             if self._is_silent(wheel):
                 state = self._flight.state
-                estimate = state.cluster.units[wheel.index].momentum_ratio
+                ratio = state.cluster.units[wheel.index].momentum_ratio
+                estimate = abs(ratio) * state.cluster.wheel_momentum / wheel.full_momentum
                 if estimate > RESTING_WHEEL:
                     self._turning_at[wheel] = state.time
                 if parking and state.time < self._turning_at.get(wheel, 0.0) + CONFIRMATION:
@@ -168,7 +210,7 @@ class ShutDown:
     def _report_coasting(self) -> None:
         for wheel in self._bench.wheels:
             motor = wheel.motor
-            if wheel in self._coasting or self._interlocks.is_driven(motor):
+            if wheel in self._coasting or self._is_driven(wheel):
                 continue
             self._coasting.add(wheel)
             self._bench.cut.add(motor)

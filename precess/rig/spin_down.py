@@ -1,5 +1,6 @@
 """Slows the wheels together, so that their momenta go on cancelling."""
 
+import math
 from collections.abc import Mapping
 
 from precess.rig.bench import Bench
@@ -32,23 +33,28 @@ class SpinDown:
         self._from = {}
 
     def match(self, speeds: Mapping[Wheel, float], disabled: set[Wheel]) -> None:
-        """No driven wheel is slower than one that coasts, or it could not cancel that one."""
-        fastest = max((speeds[wheel] for wheel in self._followed_coasters(speeds)), default=0.0)
+        """No CMG's wheel is slower than one that coasts, or it could not cancel that one."""
+        coasting = [wheel for wheel in self._followed_coasters(speeds) if not wheel.reaction]
+        fastest = max((speeds[wheel] for wheel in coasting), default=0.0)
         for wheel in self._driven():
-            if wheel not in disabled and wheel.demand < min(fastest, 1.0) - LAG:
+            cancels = not wheel.reaction and wheel not in disabled
+            if cancels and wheel.demand < min(fastest, 1.0) - LAG:
                 wheel.approach(min(fastest, 1.0))
                 self.hold()
 
     def step(self, speeds: Mapping[Wheel, float]) -> None:
         """One cycle. `speeds` are of the wheels to wait for."""
         bench, driven, coasting = self._bench, self._driven(), self._followed_coasters(speeds)
-        if not self._from or coasting != self._coasting:
-            self._from = {wheel: wheel.demand for wheel in driven}
+        if not self._from or coasting != self._coasting or not self._from.keys() >= set(driven):
+            self._from = {wheel: abs(wheel.demand) for wheel in driven}
             # An overspeeding wheel first comes down to the others.
             self._from |= {wheel: min(speeds[wheel], 1.0) for wheel in coasting}
             self._coasting, self._share = coasting, 1.0
             self._level_at_progress = max([1.0, *(speeds[wheel] for wheel in coasting)])
-        ramp = bench.rig.limits.spin_up_s * max([*self._from.values(), AT_REST])
+        ramp = max(
+            (wheel.ramp_time * max(start, AT_REST) for wheel, start in self._from.items()),
+            default=math.inf,
+        )
         lags = {
             wheel: speeds[wheel] / start - (0.0 if wheel in coasting else LAG / start)
             for wheel, start in self._from.items()
@@ -58,7 +64,7 @@ class SpinDown:
         level = max([self._share - bench.vehicle.period / ramp, *lags.values(), 0.0])
         self._share = min(self._share, level)
         for wheel in driven:
-            wheel.approach(self._share * self._from.get(wheel, 0.0))
+            wheel.approach(math.copysign(self._share * self._from[wheel], wheel.demand))
         self._watch_progress(slowest, level)
 
     def turning(self, speeds: Mapping[Wheel, float]) -> bool:
@@ -67,11 +73,17 @@ class SpinDown:
         return driven or bool(self._followed_coasters(speeds))
 
     def _driven(self) -> list[Wheel]:
-        return [wheel for wheel in self._bench.wheels if self._interlocks.is_driven(wheel.motor)]
+        """Without those that the flight software still steers."""
+        wheels = [wheel for wheel in self._bench.wheels if not wheel.steered]
+        return [wheel for wheel in wheels if self._interlocks.is_driven(wheel.motor)]
 
     def _followed_coasters(self, speeds: Mapping[Wheel, float]) -> set[Wheel]:
         turning = {wheel for wheel, speed in speeds.items() if speed > AT_REST}
-        return turning - self._abandoned - set(self._driven())
+        return {
+            wheel
+            for wheel in turning - self._abandoned
+            if not self._interlocks.is_driven(wheel.motor)
+        }
 
     def _watch_progress(self, slowest: Wheel | None, level: float) -> None:
         self._stalled += self._bench.vehicle.period
@@ -86,7 +98,8 @@ class SpinDown:
             for wheel in self._driven():
                 if isinstance(wheel, OpenLoopWheel):  # its speed is only assumed
                     continue
-                if abs(wheel.speed()) > wheel.demand + (0.5 * LAG if wheel.demand else AT_REST):
+                allowed = abs(wheel.demand) + (0.5 * LAG if wheel.demand else AT_REST)
+                if abs(wheel.speed()) > allowed:
                     self._interlocks.cut(
                         wheel.motor, f"it stays at {wheel.speed():.0%} of its speed"
                     )

@@ -7,7 +7,7 @@ from typing import Protocol
 from fsw import events
 from fsw.maths.vector import clip
 from fsw.ports import AbortError
-from precess.rig import wiggle
+from precess.rig import wheel_wiggle, wiggle
 from precess.rig.bench import Bench
 from precess.rig.interlocks import Interlocks, Say
 from precess.rig.open_loop import has_external_wheels
@@ -47,6 +47,15 @@ class StartUp:
         self._switch_on(angles)
         self._prove_watchdogs()
         self._switch_on(angles)
+        if bench.reaction_wheels and bench.rig.checks.wiggle:
+            wheel_wiggle.check_wiring(bench, self._guarded)
+            self.wiring_trusted = not bench.gimbals
+            self._say(events.WIGGLE_PASSED, "each reaction wheel turns the table as its axis says")
+        if bench.gimbals:
+            self._prepare_cmgs(angles, experiment)
+
+    def _prepare_cmgs(self, angles: list[float], experiment: Experiment | None) -> None:
+        bench = self._bench
         self._move_to(angles)
         if experiment:
             experiment.with_wheels_at_rest(bench, self._guarded, self._say)
@@ -129,9 +138,9 @@ class StartUp:
         bench = self._bench
         for _ in self._guarded(bench.rig.limits.spin_up_s + WHEEL_SETTLING_TIME):
             bench.turn_gimbals({})
-            for wheel in bench.wheels:
+            for wheel in bench.cmg_wheels:
                 wheel.approach(share)
-            worst = max(bench.wheels, key=lambda wheel: abs(wheel.demand - wheel.speed()))
+            worst = max(bench.cmg_wheels, key=lambda wheel: abs(wheel.demand - wheel.speed()))
             lag = abs(worst.demand - worst.speed())
             if lag < 0.01 and worst.demand == share:
                 return

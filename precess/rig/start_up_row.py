@@ -13,7 +13,7 @@ def start_up_row(bench: Bench, time_zero: float) -> dict[str, float]:
         row[f"w{axis}_rad_s"] = row[f"imu_w{axis}_rad_s"] = value
     row["imu_stamp_s"], row["imu_valid"] = sensor.imu.sampled_at - time_zero, sensor.sound
     row["attitude_stamp_s"], row["attitude_valid"] = row["imu_stamp_s"], sensor.sound
-    for gimbal, wheel in zip(bench.gimbals, bench.wheels, strict=True):
+    for gimbal in bench.gimbals:
         name, motor = gimbal.motor.name, gimbal.motor
         row[f"{name}_rad"] = row[f"{name}_meas_rad"] = gimbal.angle
         row[f"{name}_rate_rad_s"] = row[f"{name}_meas_rad_s"] = gimbal.rate
@@ -22,7 +22,8 @@ def start_up_row(bench: Bench, time_zero: float) -> dict[str, float]:
             gimbal.sampled_at - time_zero,
             not motor.fault,
         )
+    for wheel in bench.wheels:
         name, motor = wheel.motor.name, wheel.motor
-        row[f"{name}_nms"] = row[f"{name}_meas_nms"] = wheel.speed() * wheel.full_momentum
+        row[f"{name}_nms"] = row[f"{name}_meas_nms"] = wheel.momentum()
         row[f"{name}_stamp_s"], row[f"{name}_valid"] = motor.sampled_at - time_zero, not motor.fault
     return row

@@ -21,8 +21,9 @@ QUIET = 10.0  # s for which a value must be within its bounds, before it is warn
 def warning_levels(rig: Rig) -> dict[str, WarnSettings]:
     """By the device's name."""
     levels = {"imu": WarnSettings()}
-    for index, (gimbal, wheel) in enumerate(zip(rig.gimbals, rig.wheels, strict=True)):
-        levels[unit_name("gimbal", index)] = gimbal.warn or WarnSettings()
+    for index, wheel in enumerate(rig.wheels):
+        if not rig.is_reaction_wheel(index):
+            levels[unit_name("gimbal", index)] = rig.gimbals[index].warn or WarnSettings()
         levels[unit_name("wheel", index)] = wheel.warn or WarnSettings()
     return levels
 

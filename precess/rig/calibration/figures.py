@@ -59,7 +59,9 @@ def work_out(
     steps: MotionTrace, sway: MotionTrace | None, rig: Rig, vehicle: Vehicle
 ) -> RigCalibration:
     found, no_table = RigCalibration(), NO_SWAY
-    indices = [index for index, unit in enumerate(vehicle.cluster.units) if not unit.shut_down]
+    indices = [
+        index for index in range(len(rig.gimbals)) if not vehicle.cluster.units[index].shut_down
+    ]
     if sway is not None:
         measured = [rig.wheels[index].drive.has_feedback() for index in indices]
         found.table = fit_table(sway, vehicle, measured)

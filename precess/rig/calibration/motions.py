@@ -6,8 +6,11 @@ import numpy as np
 
 from fsw import events
 from fsw.maths.vector import norm
+from precess.inputs.errors import InputError
 from precess.rig.bench import Bench
 from precess.rig.calibration.trace import Array, MotionTrace
+from precess.rig.constraints import MOMENTUM_TOLERANCE
+from precess.rig.file import Rig
 from precess.rig.interlocks import Say
 from precess.rig.parts import Gimbal
 from precess.rig.wiggle import Cycles
@@ -38,6 +41,23 @@ def without_flight(scenario: Scenario) -> Scenario:
     """Its vehicle and its world. No command of its timeline may act during the shut-down."""
     flight = ("timeline", "expect", "guidance")
     return Scenario.from_dict({k: v for k, v in scenario.resolved().items() if k not in flight})
+
+
+def check_can_calibrate(scenario: Scenario, rig: Rig, rig_name: str) -> None:
+    """Raises InputError. The sway and its fit know only three axes, and CMGs that are alike."""
+    if not rig.gimbals:
+        raise InputError(
+            f"{rig_name}: has no gimbals to calibrate; precess identify measures the table against "
+            "its reaction wheels"
+        )
+    momenta = scenario.cluster.momenta() if scenario.cluster else []
+    alike = len(momenta) >= 3 and max(momenta) < (1.0 + 2.0 * MOMENTUM_TOLERANCE) * min(momenta)
+    if rig.checks.wiggle and (scenario.spacecraft.is_single_axis() or scenario.wheels or not alike):
+        raise InputError(
+            f"{rig_name}: zeros and momenta can be measured only on a three-axis table with three "
+            "or more equal CMGs and no reaction wheels; to measure the gimbals' servos alone, set "
+            "checks.wiggle to false in a copy of the rig file"
+        )
 
 
 class CalibrationMotions:

@@ -84,7 +84,7 @@ def check_speed(gimbal: Gimbal, speed: float) -> None:
 def turn(shop: Workshop, gimbal: Gimbal, by: float, speed: float) -> None:
     """Turn a gimbal that is switched on. Its scale and its sense are not yet to be trusted."""
     motor, limits, period = gimbal.motor, shop.rig.limits, shop.period
-    start, way, step = gimbal.angle, math.copysign(1.0, by), limits.gimbal_accel_rad_s2 * period
+    start, way, step = gimbal.angle, math.copysign(1.0, by), limits.gimbal_accel() * period
     rate = best = stalled = reported = 0.0
     for _ in guarded(shop, motor, math.inf):
         gone = way * (gimbal.angle - start)
@@ -106,7 +106,7 @@ def turn(shop: Workshop, gimbal: Gimbal, by: float, speed: float) -> None:
         wanted = min(max(APPROACH * (abs(by) - gone), 0.1 * speed) + stalled * speed, speed)
         rate = clip(wanted, rate - step, rate + step)
         motor.target = way * rate * gimbal.ratio
-    for _ in guarded(shop, motor, rate / limits.gimbal_accel_rad_s2 + SETTLING_TIME):
+    for _ in guarded(shop, motor, rate / limits.gimbal_accel() + SETTLING_TIME):
         rate = max(rate - step, 0.0)
         motor.target = way * rate * gimbal.ratio
     shop.check_for_stop()

@@ -154,4 +154,4 @@ def _toward_the_middle(shop: Workshop, gimbal: Gimbal) -> float:
 
 
 def _speed(shop: Workshop, settings: HomeSettings) -> float:
-    return min(math.radians(settings.speed_deg_s), shop.rig.limits.gimbal_rate_rad_s)
+    return min(math.radians(settings.speed_deg_s), shop.rig.limits.gimbal_rate())

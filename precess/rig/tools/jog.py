@@ -25,7 +25,7 @@ MOST_SECONDS = 3600.0
 
 def gimbal_move(rig: Rig, by_deg: float | None, speed_deg_s: float | None) -> tuple[float, float]:
     """The options, checked and in radians."""
-    most = math.degrees(rig.limits.gimbal_rate_rad_s)
+    most = math.degrees(rig.limits.gimbal_rate())
     by = USUAL_DEG if by_deg is None else by_deg
     speed = min(USUAL_DEG_S, most) if speed_deg_s is None else speed_deg_s
     if not 0.0 < abs(by) <= MOST_DEG:
@@ -38,13 +38,15 @@ def gimbal_move(rig: Rig, by_deg: float | None, speed_deg_s: float | None) -> tu
 
 
 def wheel_move(
-    wheel: WheelSettings, rpm: float | None, seconds: float | None
+    rig: Rig, index: int, rpm: float | None, seconds: float | None
 ) -> tuple[float, float]:
     """The options, checked, with the speed as a share of the full one."""
+    wheel = rig.wheels[index]
     share = USUAL_SHARE if rpm is None else rpm / wheel.speed_rpm
     seconds = USUAL_SECONDS if seconds is None else seconds
-    if not 0.0 < share <= 1.0:
-        raise InputError(f"--rpm: must be above 0, and at most speed_rpm, {wheel.speed_rpm:g}")
+    if not 0.0 < (abs(share) if rig.is_reaction_wheel(index) else share) <= 1.0:
+        least = "not be 0" if rig.is_reaction_wheel(index) else "be above 0"
+        raise InputError(f"--rpm: must {least}, and at most speed_rpm, {wheel.speed_rpm:g}")
     if not 0.0 <= seconds <= MOST_SECONDS:
         raise InputError(f"--seconds: must be from 0 to {MOST_SECONDS:g}")
     return share, seconds
@@ -73,7 +75,7 @@ def jog_wheel(
 ) -> dict[str, Any]:
     assert isinstance(unit.settings, WheelSettings)
     motor = shop.connect_motor(unit)
-    wheel = make_wheel(unit.index, motor, unit.settings)
+    wheel = make_wheel(unit.index, motor, shop.rig)
     shop.await_samples(motor)
     if abs(wheel.speed()) > RESTING_WHEEL:  # to switch it on would brake it at full current
         rpm = abs(motor.speed) / RPM
@@ -121,7 +123,7 @@ def _check_travel(rig: Rig, gimbal: Gimbal, known: bool, by: float) -> None:
 def _spin(shop: Workshop, wheel: Wheel, share: float, hold: float, coasting: float = 0.0) -> str:
     """Returns why it fell short. A wheel that runs away raises, and so is left to coast."""
     runaway, held = WheelRunaway(wheel), 0.0
-    ramp = max(shop.rig.limits.spin_up_s, coasting) * abs(share - wheel.demand)
+    ramp = max(wheel.ramp_time, coasting) * abs(share - wheel.demand)
     for _ in axis.guarded(shop, wheel.motor, ramp + WHEEL_SETTLING_TIME + hold):
         wheel.approach(share)
         if why := runaway.check():
@@ -135,8 +137,9 @@ def _spin(shop: Workshop, wheel: Wheel, share: float, hold: float, coasting: flo
             held += shop.period
             if held > hold:
                 return ""
-    rpm = wheel.motor.duty.max_speed / RPM
+    rpm = shop.rig.wheels[wheel.index].speed_rpm
+    remedy = "lower limits.wheel_torque_nm" if wheel.reaction else "raise limits.spin_up_s"
     return (
         f"it turns at {wheel.speed() * rpm:.0f} rpm when told {wheel.demand * rpm:.0f}; "
-        "check its motor and current limit, or raise limits.spin_up_s"
+        f"check its motor and current limit, or {remedy}"
     )

@@ -1,6 +1,7 @@
 """Emulators need a plant, and the tools take no scenario. So they get a clamped table."""
 
 import math
+from typing import Any
 
 from fsw.maths.vector import clip
 from precess.rig.file import Rig
@@ -11,22 +12,28 @@ from sim.emulators.mechanics import GimbalShaft
 
 
 def stand_in_scenario(rig: Rig) -> Scenario:
-    momentum = max(wheel.momentum() for wheel in rig.wheels)
-    cluster = {
-        "geometry": {"kind": "pyramid", "units": len(rig.gimbals)},
-        "momentum_nms": momentum,
-        "max_rate_rad_s": rig.limits.gimbal_rate_rad_s,
-        "max_accel_rad_s2": rig.limits.gimbal_accel_rad_s2,
-        "servo_bandwidth_rad_s": 40,
+    momenta, gimbals = [wheel.momentum() for wheel in rig.wheels], len(rig.gimbals)
+    scenario: dict[str, Any] = {
+        "duration_s": 1,
+        "spacecraft": {"inertia_kgm2": [1e6 * max(momenta)] * 3, "free_axes": ["z"]},
     }
-    return Scenario.from_dict(
-        {
-            "duration_s": 1,
-            "spacecraft": {"inertia_kgm2": [1e6 * momentum] * 3},
-            "cluster": cluster,
-            "initial": {"gimbal_deg": [clip(0.0, *travel) for travel in rig.travel_deg()]},
+    if gimbals:
+        axes = {"azimuth_deg": [0] * gimbals, "elevation_deg": [90] * gimbals}
+        scenario["initial"] = {"gimbal_deg": [clip(0.0, *travel) for travel in rig.travel_deg()]}
+        scenario["cluster"] = {
+            "geometry": {"kind": "custom"} | axes,
+            "momentum_nms": momenta[:gimbals],
+            "max_rate_rad_s": rig.limits.gimbal_rate(),
+            "max_accel_rad_s2": rig.limits.gimbal_accel(),
+            "servo_bandwidth_rad_s": 40,
         }
-    )
+    if reaction := momenta[gimbals:]:
+        scenario["wheels"] = {
+            "axes": [[0, 0, 1]] * len(reaction),
+            "max_momentum_nms": reaction,
+            "max_torque_nm": rig.wheel_torques()[gimbals:],
+        }
+    return Scenario.from_dict(scenario)
 
 
 def emulated_shaft(wiring: Wiring, gimbal: Gimbal) -> GimbalShaft | None:

@@ -40,12 +40,12 @@ class Unit:
             sensor = settings.device.imu(link, settings.rate_hz)
             sensor.gyro_only = rig.tracker is not None and settings is rig.imu
             return sensor
-        if flywheel := isinstance(settings, WheelSettings):
-            top, accel = settings.speed(), settings.speed() / limits.spin_up_s
+        if isinstance(settings, WheelSettings):
+            duty = rig.wheel_duty(self.index, period_of(rig))
         else:
-            top = limits.gimbal_rate_rad_s * settings.gear_ratio
-            accel = limits.gimbal_accel_rad_s2 * settings.gear_ratio
-        duty = Duty(period_of(rig), limits.watchdog_s, flywheel, top, accel)
+            top = limits.gimbal_rate() * settings.gear_ratio
+            accel = limits.gimbal_accel() * settings.gear_ratio
+            duty = Duty(period_of(rig), limits.watchdog_s, False, top, accel)
         return settings.drive.motor(self.name, link, duty)
 
 

@@ -45,8 +45,9 @@ class SimulatedBody:
         self._shafts: list[tuple[Motor, Shaft]] = []
         sensors = sensor_model(scenario)
         late = sensors.undeclared_cycles + unseen_cycles(scenario)
-        for gimbal, wheel in zip(bench.gimbals, bench.wheels, strict=True):
-            self._add_unit(gimbal, wheel, late * sensors.period)
+        gimbals = {gimbal.index: gimbal for gimbal in bench.gimbals}
+        for wheel in bench.wheels:
+            self._add_unit(gimbals.get(wheel.index), wheel, late * sensors.period)
         plant.inverse_inertia, plant.disturbances = zero_matrix(), []
         plant.restart(zeros())
         self._seat = ImuSeat(self._world, replace(sensors, undeclared_cycles=late), identity(), 0.0)
@@ -58,18 +59,20 @@ class SimulatedBody:
         plant.disturbances = [Delayed(source, plant.time) for source in disturbances]
         plant.restart(self._initial_rate)
 
-    def _add_unit(self, gimbal: Gimbal, wheel: Wheel, delay: float) -> None:
-        index, rig, world = gimbal.index, self._bench.rig, self._world
+    def _add_unit(self, gimbal: Gimbal | None, wheel: Wheel, delay: float) -> None:
+        index, rig, world = wheel.index, self._bench.rig, self._world
         cmg, settings = self.plant.cmgs[index], rig.wheels[index]
-        full = wheel.full_momentum * cmg.momentum / self._bench.vehicle.cluster.momentum
+        cluster, full = self._bench.vehicle.cluster, wheel.full_momentum
+        if gimbal:
+            full *= cmg.momentum / (cluster.units[index].nominal_ratio * cluster.momentum)
         shafts: list[tuple[Motor, Shaft]] = []
-        if isinstance(rig.gimbals[index].drive, Simulated):
+        if gimbal and isinstance(rig.gimbals[index].drive, Simulated):
             zero = math.radians(rig.gimbals[index].zero_deg) * gimbal.ratio
             shafts.append((gimbal.motor, GimbalShaft(world, cmg, gimbal.ratio, zero)))
-        else:  # the real servo takes the place of the model, with all its flaws
+        elif gimbal:  # the real servo takes the place of the model, with all its flaws
             cmg = self.plant.cmgs[index] = Cmg(cmg.mount, Servo(0.0, math.inf, math.inf), 0.0)
             self._gimbals.append((gimbal, cmg))
-        cmg.momentum = cmg.wheel_target = 0.0
+        cmg.momentum, cmg.wheel_target, cmg.motor = 0.0, 0.0, None
         if isinstance(settings.drive, Simulated):
             inertia = settings.sign * full / settings.speed()
             shafts.append((wheel.motor, WheelShaft(world, cmg, inertia, full)))
