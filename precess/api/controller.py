@@ -8,7 +8,13 @@ from typing import Self
 
 from fsw.maths.vector import Vec3
 from precess.api.external import ExternalSimulator
-from precess.api.samples import Samples, for_each_unit, quaternion_from, vector_from
+from precess.api.samples import (
+    Samples,
+    for_each_gimbal,
+    for_each_unit,
+    quaternion_from,
+    vector_from,
+)
 from precess.inputs.errors import InputError
 from precess.scenario.files import load
 from precess.scenario.model import Scenario
@@ -21,11 +27,14 @@ class ControllerOutput:
     """One cycle's demands. Hold them until the next cycle."""
 
     t_s: float
-    gimbal_rate_rad_s: tuple[float, ...]
+    gimbal_rate_rad_s: tuple[float, ...]  # one for each CMG
     gimbal_powered: tuple[bool, ...]  # false: cut this drive, and let its brake hold
-    wheel_torque_nm: tuple[float, ...]  # zero: the wheel holds its speed
+    wheel_torque_nm: tuple[
+        float, ...
+    ]  # of every unit's motor; zero for a wheel that holds its speed
     torque_nm: Vec3  # of a torquer, in body axes
     mode: str
+    wheel_powered: tuple[bool, ...] = ()  # false: cut this motor, and let its wheel coast
 
 
 class Controller:
@@ -45,7 +54,7 @@ class Controller:
         if not isinstance(log, str | PathLike | None):
             raise InputError(f"Controller: log must be a path or None, but is {log!r}")
         self.scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
-        self._units = self.scenario.unit_count()
+        self._gimbals, self._units = self.scenario.gimbal_count(), self.scenario.unit_count()
         self._backend = ExternalSimulator(self.scenario)
         self._session = Session(self.scenario, self._backend, log)
         self._closed = False
@@ -86,7 +95,8 @@ class Controller:
         """Run one cycle; the first is at time 0. None is no new sample, also for a single unit.
 
         The quaternion is w, x, y, z, from body axes to the reference frame, and the rate is in
-        body axes. A bad argument raises InputError, and no cycle runs.
+        body axes. `wheel_nms` has the CMGs' wheels and then the reaction wheels. A bad argument
+        raises InputError, and no cycle runs.
         """
         if self._closed:
             raise InputError("Controller.step: this controller is closed; make a new one")
@@ -94,8 +104,8 @@ class Controller:
         devices.samples = Samples(
             quaternion_from("quaternion", quaternion),
             vector_from("rate_rad_s", rate_rad_s),
-            for_each_unit("gimbal_rad", gimbal_rad, units),
-            for_each_unit("gimbal_rate_rad_s", gimbal_rate_rad_s, units),
+            for_each_gimbal("gimbal_rad", gimbal_rad, self._gimbals, units),
+            for_each_gimbal("gimbal_rate_rad_s", gimbal_rate_rad_s, self._gimbals, units),
             for_each_unit("wheel_nms", wheel_nms, units),
         )
         session.fly_one_cycle()
@@ -103,9 +113,10 @@ class Controller:
             session.time,
             devices.gimbal_rates,
             devices.powered,
-            (0.0,) * units,
+            devices.wheel_torques,
             devices.torque,
             session.flight.modes.mode,
+            devices.wheels_powered,
         )
 
     def close(self) -> Result:

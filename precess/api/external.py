@@ -40,8 +40,11 @@ class ExternalDevices:
         self.samples: Samples | None = None
         self.gimbal_rates: tuple[float, ...] = ()
         self.powered: tuple[bool, ...] = ()
+        self.wheel_torques: tuple[float, ...] = ()
+        self.wheels_powered: tuple[bool, ...] = ()
         self.torque: Vec3 = zeros()
         self._real = Readings(count)
+        self._gimbals = scenario.gimbal_count()
         self._encoders = [_Unwrapper() for _ in range(count)]
         self._injector = Injector(True, build_vehicle(scenario).cluster)
 
@@ -61,8 +64,11 @@ class ExternalDevices:
             self._injector.pass_unit(index, unit, readings.units[index])
 
     def write(self, demands: Demands) -> None:
-        self.gimbal_rates = tuple(self._injector.gimbal_rate(*u) for u in enumerate(demands.units))
-        self.powered = tuple(unit.powered for unit in demands.units)
+        cmgs = demands.units[: self._gimbals]
+        self.gimbal_rates = tuple(self._injector.gimbal_rate(*unit) for unit in enumerate(cmgs))
+        self.powered = tuple(unit.powered for unit in cmgs)
+        self.wheel_torques = tuple(unit.wheel_torque for unit in demands.units)
+        self.wheels_powered = tuple(unit.wheel_powered for unit in demands.units)
         self.torque = demands.torque
 
     def stop(self) -> None:

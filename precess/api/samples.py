@@ -26,14 +26,14 @@ class Samples:
 def quaternion_from(name: str, given: object) -> Quat | None:
     if given is None:
         return None
-    w, x, y, z = (_number(name, item) for item in _items(name, given, 4, "w, x, y and z"))
+    w, x, y, z = (_number(name, item) for item in _items(name, given, "w, x, y and z", 4))
     return w, x, y, z
 
 
 def vector_from(name: str, given: object) -> Vec3 | None:
     if given is None:
         return None
-    x, y, z = (_number(name, item) for item in _items(name, given, 3, "x, y and z"))
+    x, y, z = (_number(name, item) for item in _items(name, given, "x, y and z", 3))
     return x, y, z
 
 
@@ -41,19 +41,28 @@ def for_each_unit(name: str, given: object, count: int) -> list[float | None]:
     if given is None:
         return [None] * count
     meaning = "one for each unit" if count else "since this vehicle has no cluster"
-    items = _items(name, given, count, meaning)
+    items = _items(name, given, meaning, count)
     return [None if item is None else _number(name, item) for item in items]
 
 
-def _items(name: str, given: Any, count: int, meaning: str) -> list[Any]:
+def for_each_gimbal(name: str, given: object, gimbals: int, units: int) -> list[float | None]:
+    """A reaction wheel has no gimbal. It may have an entry even so, which does not count."""
+    if given is None or gimbals == units:
+        return for_each_unit(name, given, units)
+    items = _items(name, given, "one for each CMG", gimbals, units)[:gimbals]
+    return for_each_unit(name, items + [None] * (units - gimbals), units)
+
+
+def _items(name: str, given: Any, meaning: str, *counts: int) -> list[Any]:
     try:
         items = None if isinstance(given, str | bytes | Mapping | Set) else list(given)
     except TypeError:
         items = None
-    if items is None or len(items) != count:
+    if items is None or len(items) not in counts:
         found = f"is {reprlib.repr(given)}" if items is None else f"has {len(items)}"
         raise InputError(
-            f"Controller.step: {name} needs a sequence of {count} numbers, {meaning}, but {found}"
+            f"Controller.step: {name} needs a sequence of {counts[0]} numbers, {meaning}, "
+            f"but {found}"
         )
     return items
 

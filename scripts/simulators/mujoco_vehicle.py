@@ -57,8 +57,20 @@ class Flaws:
     heading_drift_deg_min: float = 0.0
 
 
+def check_modelled(scenario):
+    cluster = scenario.cluster
+    if scenario.wheels or not cluster or scenario.spacecraft.is_single_axis():
+        raise ValueError(
+            "this model has CMGs alone, on a ball joint; fly_mujoco_wheels.py has reaction wheels, "
+            "and a single-axis bearing"
+        )
+    if cluster.wheel_torque_nm or isinstance(cluster.momentum_nms, tuple):
+        raise ValueError("this model's wheels hold their speed, and take one momentum_nms for all")
+
+
 def sized_unit(scenario, **flaws):
     """Its motor keeps the scenario's acceleration while two wheels' momentum is in the body."""
+    check_modelled(scenario)
     cluster = scenario.cluster
     load = 2 * cluster.momentum_nms**2 / min(scenario.spacecraft.inertia_kgm2)
     motor, gimbal = 2 * load / cluster.max_accel_rad_s2, cluster.momentum_nms / 400
@@ -189,6 +201,7 @@ class MujocoVehicle:
     """For a scenario with a diagonal inertia and a `servo_bandwidth_rad_s`."""
 
     def __init__(self, scenario, flaws, steps_a_cycle=4):
+        check_modelled(scenario)
         step = 1 / scenario.rate_hz / steps_a_cycle
         self.model = model = mujoco.MjModel.from_xml_string(model_xml(scenario, flaws, step))
         self.data = data = mujoco.MjData(model)

@@ -38,7 +38,10 @@ VEHICLES = {
 
 def flown(name):
     """The same rows as the file's, and the inertial momentum as the units and the body hold it."""
-    start = {"quaternion": [0.9, 0.1, -0.3, 0.3], "rate_deg_s": np.degrees([0.01, -0.02, 0.015]).tolist()}
+    start = {
+        "quaternion": [0.9, 0.1, -0.3, 0.3],
+        "rate_deg_s": np.degrees([0.01, -0.02, 0.015]).tolist(),
+    }
     changes = {"spacecraft.inertia_kgm2": INERTIA, "initial": start, **VEHICLES[name]}
     plant, rows, momenta = build_plant(precess.load("reaction-wheels", changes)), [], []
     for cycle in range(2001):

@@ -153,3 +153,13 @@ def test_pairs_are_found_from_the_geometry():
 def test_a_cluster_without_pairs_is_refused():
     with pytest.raises(precess.InputError, match=r"steering\.law: pa2 needs a pair"):
         precess.load("roll-60", {"steering.law": "pa2"})
+
+
+def test_steer_shows_the_wheels_torques():
+    answer = json.loads(
+        command(*"steer reaction-wheels --hdot 0.1 0.05 -0.1 --json".split()).stdout
+    )
+    axes = np.array([[1, 0, 0.7], [0, 1, 0.7], [-1, 0, 0.7], [0, -1, 0.7]]) / np.hypot(1, 0.7)
+    assert answer["gimbal_rate_rad_s"] == []
+    np.testing.assert_allclose(answer["wheel_torque_nm"] @ axes, answer["hdot_nm"], atol=1e-12)
+    np.testing.assert_allclose(answer["hdot_nm"], [0.1, 0.05, -0.1], atol=1e-3)

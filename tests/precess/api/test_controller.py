@@ -213,3 +213,44 @@ def test_a_torquer_turns_a_body_about_one_axis():
             angle, rate = angle + (rate + gain / 2) * 0.01, rate + gain
     assert math.degrees(angle) == pytest.approx(20, abs=0.01)
     assert out.gimbal_rate_rad_s == () and controller.close().passed
+
+
+ROLL = {"at_s": 0, "slew": {"euler_deg": [60, 0, 0]}}
+WHEELS = {"axes": [[1, 0, 0], [0, 1, 1]], "max_momentum_nms": 20, "max_torque_nm": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("example", "changes"),
+    [
+        ("reaction-wheels", {}),
+        ("variable-speed", {"timeline": [ROLL]}),
+        ("roll-60", {"wheels": WHEELS}),
+    ],
+)
+def test_commanded_wheels_get_the_demands_of_a_run(example, changes):
+    scenario = precess.load(example, {"duration_s": 1, **changes})
+    result = precess.run(scenario)
+    units, gimbals = "123456"[: scenario.unit_count()], "1234"[: scenario.gimbal_count()]
+    momenta = stack(result, "wheel{}_nms", units)
+    samples = [
+        {"quaternion": q, "rate_rad_s": w, "wheel_nms": wheels}
+        | {"gimbal_rad": [result[f"gimbal{unit}_rad"][cycle] for unit in gimbals]}
+        for cycle, (q, w, wheels) in enumerate(
+            zip(stack(result, "q{}", "wxyz"), stack(result, "w{}_rad_s"), momenta, strict=True)
+        )
+    ]
+    controller, outputs = fly(scenario, samples)
+    torques = np.array([out.wheel_torque_nm for out in outputs])
+    np.testing.assert_allclose(torques[:-1], 100 * np.diff(momenta, axis=0), atol=1e-9)
+    assert abs(torques).max() > 0.01 and controller.detections == []
+    assert len(outputs[-1].gimbal_rate_rad_s) == len(outputs[-1].gimbal_powered) == len(gimbals)
+    assert outputs[-1].wheel_powered == (True,) * len(units)
+
+
+def test_reaction_wheels_need_no_gimbal_readings():
+    still = {name: STILL[name] for name in ("quaternion", "rate_rad_s")} | {"wheel_nms": [0] * 4}
+    given = [{}, {"gimbal_rad": []}, {"gimbal_rad": [0] * 4, "gimbal_rate_rad_s": [None] * 4}]
+    outputs = [fly("reaction-wheels", [still | each] * 3)[1] for each in given]
+    assert outputs[0] == outputs[1] == outputs[2] and any(outputs[0][-1].wheel_torque_nm)
+    with pytest.raises(precess.InputError, match="0 numbers, one for each CMG, but has 3"):
+        fly("reaction-wheels", [still | {"gimbal_rad": [0] * 3}])
