@@ -48,6 +48,9 @@ class Envelope:
             -widths, widths, (MANY_STARTS, len(self.spins))
         )
 
+    def total_size(self) -> float:
+        return float(np.linalg.norm(self.spins, axis=1).sum())
+
     def momentum(self, angles: Array) -> Array:
         return np.asarray(np.cos(angles) @ self.spins + np.sin(angles) @ self.transverses)
 
@@ -103,7 +106,7 @@ class Envelope:
         nearest = float(np.linalg.norm(wanted))
         if len(self.spins) == 0:
             return nearest
-        nearest += float(np.linalg.norm(self.spins, axis=1).sum())
+        nearest += self.total_size()
         for start in self.singular_angles(wanted) + self._scatter[:FEW_STARTS]:
             found = least_squares(lambda a: self.momentum(a) - wanted, start, self._jacobian)
             nearest = min(nearest, float(np.linalg.norm(found.fun)))

@@ -104,7 +104,8 @@ def _own_value(scenario: Scenario, changes: Mapping[str, Any], key: str) -> Any:
         data["truth"] = scenario.changed(changes).truth.with_preset().model_dump(mode="json")
     value = _value_at(data, key)
     if value is None and key == "initial.gimbal_deg":
-        return [math.degrees(angle) for angle in scenario.changed(changes).gimbal_angles()]
+        changed = scenario.changed(changes)
+        return [math.degrees(angle) for angle in changed.gimbal_angles()[: changed.gimbal_count()]]
     if value is None and key in _BELIEFS:
         value = _value_at(data, _BELIEFS[key])
     if value is None:

@@ -22,6 +22,9 @@ def _option(metavar: str, text: str) -> Any:
 @app.command()
 def layout(
     units: Annotated[int | None, _option("N", "How many CMGs, 3 to 8; 4 if left out.")] = None,
+    momenta: Annotated[
+        str | None, _option("A,B,...", "Each wheel's momentum in N m s; equal if left out.")
+    ] = None,
     weights: Annotated[
         Three | None, _option("W4 W3 W2", "Weights of the volumes with 0, 1 and 2 units lost.")
     ] = None,
@@ -54,11 +57,16 @@ def layout(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Find the gimbal axes that keep the largest momentum envelope as units fail."""
+    """Find the gimbal axes that keep the largest momentum envelope as units fail.
+
+    It is for CMGs on three free axes. `design envelope` also compares reaction wheels' axes, and
+    single-axis tables.
+    """
     from precess.design.layout_request import LayoutRequest, design_layout, layout_as_yaml
 
     request = LayoutRequest(
         units=units,
+        momenta=momenta,
         weights=weights,
         weibull=weibull,
         ages=ages,
@@ -83,8 +91,8 @@ def envelope(
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
-    """Show the momentum that a cluster can hold, healthy and with each unit lost."""
-    from precess.design.envelope_survey import HEADER, envelope_figures, rows, survey_of
+    """Show the momentum that the units can hold, healthy and with each unit lost."""
+    from precess.design.envelope_survey import envelope_figures, rows, survey_of
     from precess.scenario.files import load
 
     survey = survey_of(load(scenario, settings or ()))
@@ -96,7 +104,9 @@ def envelope(
     if as_json:
         show(json.dumps(figures))
     else:
-        print_table(HEADER, rows(figures))
+        print_table(survey.header(), rows(figures))
+        for note in survey.notes:
+            show(note)
         show(f"Page: {out}" if out else "Add --out FILE.html for the 3-D view and the plots.")
 
 

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from precess.analysis.envelope import Envelope
 from precess.analysis.reach import Array
-from precess.design.envelope_survey import DIRECTIONS, HEADER, Survey, rows
+from precess.design.envelope_survey import DIRECTIONS, Survey, rows
 from precess.report.page import COLOURS, Page
 
 _SURFACE_POINTS = 8000
@@ -16,18 +15,23 @@ _HULL_POINTS = 1200
 
 
 def write_envelope_page(path: Path, survey: Survey, figures: dict[str, Any]) -> None:
-    page = Page(f"Momentum envelope: {survey.name}", f"{survey.momentum:g} N m s a wheel")
+    page = Page(
+        f"Momentum envelope: {survey.name}", f"The largest wheel holds {survey.momentum:g} N m s"
+    )
     page.paragraph(
         "Capacity is the largest component along a direction, whatever the other two. Reach is the "
         "largest momentum that points exactly that way, which is what a turn from zero momentum "
         "can use. Worst is the least over all directions."
     )
-    page.table(HEADER, rows(figures))
-    page.figure(
-        _surfaces(survey),
-        "Envelope and singular surfaces",
-        "Drag to turn. Click the legend to show the inner surfaces; the menu picks a failure.",
-    )
+    page.table(survey.header(), rows(figures))
+    for note in survey.notes:
+        page.paragraph(note)
+    if survey.free_axis is None:
+        page.figure(
+            _surfaces(survey),
+            "Envelope and singular surfaces",
+            "Drag to turn. Click the legend to show the inner surfaces; the menu picks a failure.",
+        )
     if "skew_sweep" in figures:
         page.heading("Capacity against skew angle")
         sweep = figures["skew_sweep"]
@@ -43,7 +47,7 @@ def _sweep(skews: list[float], capacities: dict[str, list[float]], survey: Surve
     figure.add_vline(
         survey.skew_deg, line={"width": 1, "color": "#888"}, annotation_text="scenario"
     )
-    top = 1.05 * survey.momentum * len(survey.mounts)
+    top = 1.05 * survey.momentum * survey.envelope(range(len(survey.units))).total_size()
     return figure.update_layout(
         xaxis_title="skew angle (°)",
         yaxis={"title": "capacity (N m s)", "range": [0, top]},
@@ -55,8 +59,10 @@ def _sweep(skews: list[float], capacities: dict[str, list[float]], survey: Surve
 def _surfaces(survey: Survey) -> Any:
     figure, owners, shown = go.Figure(), [], []
     for name, units in survey.situations.items():
-        envelope = Envelope([survey.mounts[unit] for unit in units])
-        for reversed_count in range(len(units) // 2 + 1):
+        envelope = survey.envelope(units)
+        # With reaction wheels, a singular set of gimbal angles has no single momentum.
+        only_cmgs = all(survey.units[unit].gimballed for unit in units)
+        for reversed_count in range(len(units) // 2 + 1 if only_cmgs else 1):
             count = _SURFACE_POINTS if reversed_count else _HULL_POINTS
             angles = envelope.singular_surface(reversed_count, count)
             points = survey.momentum * envelope.momentum(angles)

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from fsw.maths.vector import scale
 from fsw.vehicle.geometry import Mount, pyramid
+from fsw.vehicle.specification import UnitSpec
 from precess.analysis.envelope import Envelope
 from precess.analysis.reach import Array
 from precess.assembly.vehicle import build_vehicle
@@ -15,7 +17,6 @@ from precess.inputs.errors import InputError
 from precess.scenario.model import Scenario
 
 DIRECTIONS = ("roll", "pitch", "yaw", "worst")
-HEADER = ("Situation", "Figure", *map(str.capitalize, DIRECTIONS))
 SKEWS_DEG = range(0, 91, 2)
 _FIGURES = {
     "capacity_nms": "capacity (N m s)",
@@ -28,31 +29,51 @@ _AXES = np.eye(3)
 @dataclass(frozen=True)
 class Survey:
     name: str
-    mounts: list[Mount]
-    momentum: float  # of one wheel
+    units: list[UnitSpec]
+    momentum: float  # of the largest wheel; envelopes are in this unit
     inertia: Array
     situations: dict[str, list[int]]  # the working units, from 0
-    skew_deg: float | None  # of a pyramid
+    skew_deg: float | None  # of a pyramid on three free axes
+    free_axis: int | None  # of a single-axis table
+    notes: list[str]
+
+    def header(self) -> list[str]:
+        shown = DIRECTIONS if self.free_axis is None else [DIRECTIONS[self.free_axis]]
+        return ["Situation", "Figure", *map(str.capitalize, shown)]
+
+    def envelope(self, working: Sequence[int], mounts: Sequence[Mount] = ()) -> Envelope:
+        """`mounts` replace those of the CMGs."""
+        mounts = mounts or [unit.mount for unit in self.units]
+        cmgs = [index for index in working if self.units[index].gimballed]
+        wheels = [
+            scale(unit.mount.spin_axis, unit.wheel.highest_momentum / self.momentum)
+            for unit in (self.units[index] for index in working)
+            if unit.wheel and not unit.gimballed
+        ]
+        sizes = [self.units[index].nominal_ratio for index in cmgs]
+        return Envelope([mounts[index] for index in cmgs], sizes, wheels)
 
 
 def survey_of(scenario: Scenario) -> Survey:
-    if scenario.cluster is None:
-        raise InputError(f"{scenario.name}: has no cluster, and so no momentum envelope")
-    vehicle, geometry = build_vehicle(scenario), scenario.cluster.geometry
-    units = vehicle.cluster.units
+    if not scenario.unit_count():
+        raise InputError(f"{scenario.name}: has no cluster or wheels, and so no momentum envelope")
+    vehicle, cluster = build_vehicle(scenario), scenario.cluster
+    units, single_axis = vehicle.cluster.units, scenario.spacecraft.is_single_axis()
     working = [index for index, unit in enumerate(units) if not unit.shut_down]
     situations = {"healthy" if len(working) == len(units) else "as configured": working}
-    if len(working) > 2:
+    if len(working) > (1 if single_axis else 2):
         for lost in working:
             situations[f"unit {lost + 1} lost"] = [unit for unit in working if unit != lost]
-    return Survey(
-        scenario.name,
-        [unit.mount for unit in units],
-        vehicle.cluster.momentum,
-        np.array(vehicle.inertia),
-        situations,
-        geometry.skew_deg if geometry.kind == "pyramid" else None,
-    )
+    skew_deg, notes = None, []
+    if cluster and cluster.geometry.kind == "pyramid" and not single_axis:
+        skew_deg = cluster.geometry.skew_deg
+    if cluster and cluster.wheel_torque_nm:
+        notes.append("Each CMG counts at cluster.momentum_nms, and not over its wheel_range.")
+    if single_axis:
+        notes.append("The bearing takes the momentum about the other two axes.")
+    free_axis = vehicle.cluster.free_axes.index(1.0) if single_axis else None
+    momentum, inertia = vehicle.cluster.momentum, np.array(vehicle.inertia)
+    return Survey(scenario.name, units, momentum, inertia, situations, skew_deg, free_axis, notes)
 
 
 def envelope_figures(survey: Survey) -> dict[str, Any]:
@@ -76,7 +97,11 @@ def rows(figures: dict[str, Any]) -> Iterator[list[str]]:
 
 
 def _situation(survey: Survey, units: Sequence[int]) -> dict[str, Any]:
-    envelope, inertia = Envelope([survey.mounts[unit] for unit in units]), survey.inertia
+    envelope, inertia, axis = survey.envelope(units), survey.inertia, survey.free_axis
+    if axis is not None:
+        held = survey.momentum * float(envelope.capacity(_AXES)[axis])
+        values = (held, held, math.degrees(held / inertia[axis, axis]))
+        return {key: {DIRECTIONS[axis]: value} for key, value in zip(_FIGURES, values, strict=True)}
     least_reach, worst_direction = envelope.least_reach()
     reaches = [*envelope.reach(_AXES), least_reach]
     rates = [*envelope.turn_rate(inertia, _AXES), envelope.least_turn_rate(inertia)]
@@ -89,8 +114,9 @@ def _situation(survey: Survey, units: Sequence[int]) -> dict[str, Any]:
 
 
 def _sweep(survey: Survey, units: Sequence[int]) -> dict[str, list[float]]:
-    pyramids = (pyramid(math.radians(skew), len(survey.mounts)) for skew in SKEWS_DEG)
-    table = [_capacities(Envelope([mounts[unit] for unit in units])) for mounts in pyramids]
+    count = sum(unit.gimballed for unit in survey.units)
+    pyramids = (pyramid(math.radians(skew), count) for skew in SKEWS_DEG)
+    table = [_capacities(survey.envelope(units, mounts)) for mounts in pyramids]
     return dict(zip(DIRECTIONS, (survey.momentum * np.array(table).T).tolist(), strict=True))
 
 

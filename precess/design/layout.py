@@ -1,6 +1,7 @@
 """Where to point the gimbal axes, after Sivani, "Optimal Fault-Tolerant Configurations of CMGs".
 
-The volume of k units is det(Jk Jkᵀ), with Jk Jkᵀ = Σ (I - g gᵀ) over their gimbal axes g.
+The volume of k units is det(Jk Jkᵀ), with Jk Jkᵀ = Σ μ² (I - g gᵀ) over their gimbal axes g and
+momenta μ (section 2.1).
 """
 
 import math
@@ -25,6 +26,7 @@ class Layout:
 
     azimuths: Array
     elevations: Array
+    sizes: Array | float = 1.0  # each unit's momentum over the largest
 
     @property
     def axes(self) -> Array:
@@ -34,16 +36,16 @@ class Layout:
 
     def axis_shares(self) -> Array:
         """The diagonal of J Jᵀ: how the cluster's momentum is shared among the body axes."""
-        return np.asarray(len(self.azimuths) - (self.axes**2).sum(axis=0))
+        return np.asarray((np.square(self.sizes) * (1 - self.axes.T**2)).sum(axis=1))
 
     def volumes(self) -> Array:
         """With no, one and two units lost, the last unit failing first."""
-        return _volumes(self.axes, _survivors(len(self.azimuths), any_order=False)[0])
+        return _volumes(self, _survivors(len(self.azimuths), any_order=False)[0])
 
     def worst_volumes(self) -> Array:
         """With no, one and two units lost, whichever hurt most."""
         working, lost = _survivors(len(self.azimuths), any_order=True)
-        volumes = _volumes(self.axes, working)
+        volumes = _volumes(self, working)
         return np.array([volumes[lost == count].min() for count in range(MOST_FAILURES + 1)])
 
 
@@ -56,6 +58,7 @@ class Freedom:
     """
 
     groups: tuple[int, ...]
+    sizes: Array | float = 1.0
 
     @property
     def units(self) -> int:
@@ -73,7 +76,7 @@ class Freedom:
         ]
         # Half a turn of elevation reverses the axis, which leaves the wheel's circle where it is.
         elevations = free[len(self.groups) : self.size] % math.pi
-        return Layout((np.array(azimuths) + math.pi) % math.tau - math.pi, elevations)
+        return Layout((np.array(azimuths) + math.pi) % math.tau - math.pi, elevations, self.sizes)
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ def maximise_volumes(weights: Sequence[float], freedom: Freedom) -> Layout:
     shares = np.array(weights) / sum(weights)
 
     def cost(free: Array) -> float:
-        return -float(shares @ _volumes(freedom.layout(free).axes, working))
+        return -float(shares @ _volumes(freedom.layout(free), working))
 
     return _lowest(cost, freedom)
 
@@ -105,7 +108,7 @@ def maximise_worst_volumes(weights: Sequence[float], freedom: Freedom) -> Layout
     shares = np.array(weights) / sum(weights)
 
     def headroom(free: Array) -> Array:
-        return _volumes(freedom.layout(free).axes, working) - free[freedom.size :][lost]
+        return _volumes(freedom.layout(free), working) - free[freedom.size :][lost]
 
     def search(start: Array) -> Layout:
         found = minimize(
@@ -172,7 +175,8 @@ def _survivors(units: int, any_order: bool) -> tuple[Array, NDArray[np.int64]]:
     return working, np.array([len(lost) for lost in losses])
 
 
-def _volumes(axes: Array, working: Array) -> Array:
+def _volumes(layout: Layout, working: Array) -> Array:
+    axes, working = layout.axes, working * np.square(layout.sizes)
     planes = np.eye(3) - axes[:, :, None] * axes[:, None, :]
     return np.asarray(np.abs(np.linalg.det(np.einsum("su,uij->sij", working, planes))))
 

@@ -27,17 +27,20 @@ class LayoutRequest:
     favour: str | None = None
     outside_charge: float = 3.0
     zero_momentum: str | None = None
+    momenta: str | None = None
 
 
 def design_layout(request: LayoutRequest) -> dict[str, Any]:
     weights, charges = _weights(request), _numbers(request.charges, "--charges")
-    freedom = _freedom(request, charges)
+    momenta = _numbers(request.momenta, "--momenta")
+    freedom = _freedom(request, charges, momenta)
     if request.thomson or charges or request.favour:
         if request.worst_case:
             raise InputError("--worst-case maximises volumes; leave out the options for charges")
         if not charges:
             weights_of_stages = weights or (1.0, 0.0, 0.0)
             charges = layout.charges_from_weights(weights_of_stages, freedom.units)
+            charges = (np.square(freedom.sizes) * np.array(charges)).tolist()  # as in the volume
         if not all(0 < charge < math.inf for charge in [*charges, request.outside_charge]):
             raise InputError("every charge, and so the first weight, must be above 0 and finite")
         outside = None
@@ -57,6 +60,7 @@ def design_layout(request: LayoutRequest) -> dict[str, Any]:
         "cost": float(counted @ weights),
         "weights": list(weights),
         "charges": charges or None,
+        "momentum_nms": momenta or None,
         "axis_shares": found.axis_shares().tolist(),
     }
 
@@ -73,6 +77,7 @@ def layout_as_yaml(answer: dict[str, Any]) -> str:
         f"# The same for the failures that hurt most: {listed('worst_volumes')}",
         f"# Share of the momentum on x, y and z: {listed('axis_shares')}",
         *([f"# Charges: {listed('charges')}"] if answer["charges"] else []),
+        *([f"momentum_nms: {answer['momentum_nms']}"] if answer["momentum_nms"] else []),
         "geometry:",
         "  kind: custom",
         f"  azimuth_deg: {answer['azimuth_deg']}",
@@ -94,11 +99,12 @@ def _weights(request: LayoutRequest) -> tuple[float, ...] | None:
     return weights
 
 
-def _freedom(request: LayoutRequest, charges: list[float]) -> layout.Freedom:
+def _freedom(request: LayoutRequest, charges: list[float], momenta: list[float]) -> layout.Freedom:
     groups = _numbers(request.zero_momentum, "--zero-momentum")
     if not all(group.is_integer() and group >= 2 for group in groups):
         raise InputError("--zero-momentum: wheels cancel in groups of 2 or more, such as 3,2")
     counts = {"--units": request.units, "--charges": len(charges), "--zero-momentum": sum(groups)}
+    counts["--momenta"] = len(momenta)
     given = {option: int(count) for option, count in counts.items() if count}
     if len(set(given.values())) > 1:
         listed = ", ".join(f"{option} gives {count}" for option, count in given.items())
@@ -106,7 +112,16 @@ def _freedom(request: LayoutRequest, charges: list[float]) -> layout.Freedom:
     units = next(iter(given.values()), 4)
     if not FEWEST_UNITS <= units <= MOST_UNITS:
         raise InputError(f"a layout has {FEWEST_UNITS} to {MOST_UNITS} units, not {units}")
-    return layout.Freedom(tuple(map(int, groups)) or (1,) * units)
+    whole = tuple(map(int, groups)) or (1,) * units
+    return layout.Freedom(whole, _sizes(momenta, whole) if momenta else 1.0)
+
+
+def _sizes(momenta: list[float], groups: tuple[int, ...]) -> layout.Array:
+    if not all(1e-12 <= momentum <= 1e12 for momentum in momenta):
+        raise InputError("--momenta: give each wheel's momentum above 0, such as 75,75,50,50")
+    if any(np.ptp(group) for group in np.split(np.array(momenta), np.cumsum(groups)[:-1])):
+        raise InputError("--zero-momentum: only equal wheels cancel; group the --momenta so")
+    return np.array(momenta) / max(momenta)
 
 
 def _numbers(text: str | None, option: str) -> list[float]:

@@ -63,7 +63,7 @@ def _fly(scenario: Scenario, sample: str, task: Task) -> dict[str, float]:
     squares = sum(
         total / scale**2 for total, scale in zip(result.drive, task["scales"], strict=True)
     )
-    unit_seconds = scenario.unit_count() * time
+    unit_seconds = scenario.gimbal_count() * time
     return {"time": time, "drive": squares / unit_seconds if unit_seconds else 0.0, "miss": 0.0}
 
 

@@ -143,7 +143,10 @@ class Study:
 
     def warnings(self) -> list[str]:
         """Above all, a gene that the chosen law ignores."""
-        return self.scenario.changed(self.design(self.values([0.37] * len(self.slots)))).warnings()
+        scenario = self.scenario.changed(self.design(self.values([0.37] * len(self.slots))))
+        commanded = scenario.wheels or (scenario.cluster and scenario.cluster.wheel_torque_nm)
+        blind = bool(commanded) and "drive" in self.file.objectives
+        return scenario.warnings() + ["objectives: drive counts no wheel's torque"] * blind
 
     def values(self, shares: Sequence[float]) -> list[float]:
         return [slot.gene.value(float(x)) for slot, x in zip(self.slots, shares, strict=True)]
@@ -185,11 +188,19 @@ def load_study(source: str | PathLike[str], overrides: Overrides = ()) -> Study:
     try:
         rivals = {name: changed_by_file(rival, file.set, path) for name, rival in rivals.items()}
         study = Study(file.name or path.stem, file, changed_by_file(base, file.set, path), rivals)
+        doing = "objectives"
+        if study.scenario.wheels and not study.scenario.cluster and "drive" in file.objectives:
+            raise InputError("drive is that of gimbals; for reaction wheels, write [settling]")
         for share, bound in enumerate(("lower", "upper")):
             doing = f"genes, at their {bound} bounds"
             design = base.changed(study.design(study.values([share] * len(study.slots))))
         for name, situation in file.situations.items():
             doing = f"situations.{name}"
+            if design.wheels and max(situation.shut_down, default=0) > design.gimbal_count():
+                raise InputError(
+                    "shut_down is for CMGs; to lose a reaction wheel, "
+                    "`set` fewer wheels.axes, or a timeline that injects a fault"
+                )
             situated = design.changed(situation.changes)
             doing = "dispersions"
             situated.changed(draw_case(situated, {}, study.dispersions, "trial").changes)

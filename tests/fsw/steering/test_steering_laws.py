@@ -157,7 +157,7 @@ def test_a_cluster_without_pairs_is_refused():
 
 def test_steer_shows_the_wheels_torques():
     answer = json.loads(
-        command(*"steer reaction-wheels --hdot 0.1 0.05 -0.1 --json".split()).stdout
+        command(*["steer", "reaction-wheels", "--hdot", "0.1", "0.05", "-0.1", "--json"]).stdout
     )
     axes = np.array([[1, 0, 0.7], [0, 1, 0.7], [-1, 0, 0.7], [0, -1, 0.7]]) / np.hypot(1, 0.7)
     assert answer["gimbal_rate_rad_s"] == []

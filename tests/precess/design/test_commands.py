@@ -45,3 +45,35 @@ def test_a_vehicle_without_a_cluster_has_no_envelope():
     torquer = ["--set", "cluster=null", "--set", "torquer.max_torque_nm=1"]
     done = command("design", "envelope", "roll-60", *torquer)
     assert (done.returncode, "has no cluster" in done.stderr) == (2, True)
+
+
+def envelope_of(example, *settings):
+    options = [word for setting in settings for word in ("--set", setting)]
+    return json.loads(command("design", "envelope", example, "--json", *options).stdout)
+
+
+def test_the_envelope_of_three_reaction_wheels_is_their_box():
+    axes = "wheels.axes=[[1, 0, 0], [0, 1, 0], [0, 0, 2]]"
+    situations = envelope_of("reaction-wheels", axes, "wheels.max_momentum_nms=[4, 3, 5]")[
+        "situations"
+    ]
+    assert list(situations["healthy"]["reach_nms"].values()) == approx([4, 3, 5, 3], rel=1e-4)
+    assert situations["healthy"]["slew_rate_deg_s"]["worst"] == approx(
+        math.degrees(3 / 60), rel=1e-2
+    )
+    assert list(situations["unit 2 lost"]["reach_nms"].values()) == approx([4, 0, 5, 0], abs=1e-3)
+
+
+def test_a_single_axis_table_counts_each_units_own_momentum_about_its_axis():
+    settings = (
+        "cluster.geometry={kind: twin}",
+        "cluster.momentum_nms=[75, 60]",
+        "wheels={axes: [[0.6, 0, 0.8]], max_momentum_nms: 10, max_torque_nm: 1}",
+        "spacecraft.free_axes=[z]",
+        "timeline=[]",
+    )
+    situations = envelope_of("roll-60", *settings)["situations"]
+    assert [each["reach_nms"] for each in situations.values()] == [
+        {"yaw": approx(held)} for held in (143, 68, 83, 135)
+    ]
+    assert situations["healthy"]["slew_rate_deg_s"] == {"yaw": approx(math.degrees(143 / 3000))}

@@ -114,9 +114,28 @@ def test_each_zero_momentum_group_cancels_and_the_volume_is_no_less_than_the_pap
         ({"charges": "1,one,1"}, "write numbers"),
         ({"charges": "1,0,1"}, "above 0"),
         ({"zero_momentum": "3,1"}, "2 or more"),
+        ({"momenta": "1,0,1"}, "momentum above 0"),
+        ({"momenta": "1,1,1", "units": 4}, "--momenta gives 3"),
+        ({"momenta": "2,1,1,2", "zero_momentum": "2,2"}, "only equal wheels"),
         ({"worst_case": True, "favour": "x"}, "leave out"),
     ],
 )
 def test_bad_options_are_explained(options, message):
     with pytest.raises(InputError, match=message):
         design(**options)
+
+
+@pytest.mark.parametrize("method", [{"weights": (1, 0, 0)}, {"thomson": True}])
+def test_unequal_units_are_laid_out_for_their_momenta(method):
+    sizes = np.array([1.0, 1.0, 0.9, 0.7])
+
+    def volume(answer):
+        axes = [(mount.spin_axis, mount.transverse_axis) for mount in mounts_of(answer)]
+        columns = (sizes[:, None, None] * axes).reshape(-1, 3)
+        return np.linalg.det(columns.T @ columns)
+
+    answer, bound = design(momenta="50,50,45,35", **method), (2 * sizes @ sizes / 3) ** 3
+    assert answer["volumes"][0] == approx(volume(answer), abs=1e-4)
+    assert sum(answer["axis_shares"]) == approx(2 * sizes @ sizes)
+    assert volume(design(thomson=True)) < volume(answer) < bound + 1e-4
+    assert "thomson" in method or volume(answer) == approx(bound, abs=1e-4)

@@ -219,3 +219,42 @@ def test_a_law_that_cannot_be_loaded_ends_the_study_at_once(tmp_path):
     done = tune(tmp_path, set=law, genes={"control.options.gain": {"between": [1, 2]}})
     assert done.returncode == 2
     assert "absent.py" in done.stderr
+
+
+ON_WHEELS = {
+    "scenario": "reaction-wheels",
+    "set": {"timeline.0.slew.euler_deg": [1, 0, 0], "duration_s": 15, "rate_hz": 10},
+    "genes": {"wheels.max_torque_nm": {"between": [0.05, 0.5]}},
+    "situations": {"healthy": {}},
+    "objectives": ["settling"],
+    "population": 4,
+    "generations": 1,
+}
+
+
+def test_reaction_wheels_are_tuned_for_settling(tmp_path):
+    assert tune(tmp_path, **ON_WHEELS).returncode == 0
+    assert precess.load(tmp_path / "out/fast.yaml").wheels.max_torque_nm > 0.2
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"objectives": ["settling", "drive"]}, "objectives: drive is that of gimbals"),
+        ({"situations": {"no 1": {"shut_down": [1]}}}, "situations.no 1: shut_down is for CMGs"),
+    ],
+)
+def test_what_does_not_apply_to_reaction_wheels_is_refused(tmp_path, keys, words):
+    done = tune(tmp_path, **ON_WHEELS | keys)
+    assert done.returncode == 2 and words in done.stderr
+
+
+def test_one_unit_of_a_mixed_vehicle_is_a_gene(tmp_path):
+    wheel = {"axes": [[1, 0, 0]], "max_momentum_nms": 9, "max_torque_nm": 1}
+    mixed = {"cluster.momentum_nms": [75, 75, 70, 75], "wheels": wheel}
+    genes = {"cluster.momentum_nms.1": {"between": [60, 80]}}
+    path = tmp_path / "mixed.yaml"
+    path.write_text(yaml.safe_dump({"scenario": "roll-60", "set": mixed, "genes": genes}))
+    study = load_study(path)
+    assert study.design([61])["cluster"]["momentum_nms"] == [75, 61, 70, 75]
+    assert study.warnings() == ["objectives: drive counts no wheel's torque"]

@@ -16,6 +16,7 @@ casadi = pytest.importorskip("casadi")
 from precess.planning import planner, program, shooting  # noqa: E402
 
 INERTIA, WHEEL, BANDWIDTH = np.array([5000.0, 5000.0, 3000.0]), 75.0, 1.474
+UNEQUAL = {"cluster.momentum_nms": [75, 55, 65, 80]}
 TUMBLING = {
     "initial": {"rate_deg_s": [-0.4, 0.3, 0.5], "gimbal_deg": [20, -35, 50, 10]},
     "timeline.0.slew.euler_deg": [-30, 25, 40],
@@ -26,6 +27,11 @@ def unit_momentum(angles):
     return pyramid_momentum(angles, math.radians(28.06))
 
 
+def held_by(momenta, angles):
+    """Half a turn of one gimbal reverses that wheel's part of the sum, and no other."""
+    return momenta @ (unit_momentum(angles) - unit_momentum(angles + math.pi * np.eye(4))) / 2
+
+
 def times_and_commands(plan):
     times = np.array([knot.t_s for knot in plan.knots])
     return times, np.array([knot.gimbals for knot in plan.knots])[:, :, 2]
@@ -34,11 +40,12 @@ def times_and_commands(plan):
 def flown_blind(plan, scenario):
     """Attitude, body rate and gimbal rates after the plan's commands, with no feedback."""
     times, commands = times_and_commands(plan)
+    momenta = np.array(scenario.cluster.momenta())
 
     def slopes(t, state):
         q, w, angles, rates = np.split(state, [4, 7, 11])
-        torque = -WHEEL * jacobian(unit_momentum, angles) @ rates
-        torque -= np.cross(w, INERTIA * w + WHEEL * unit_momentum(angles))
+        torque = -jacobian(unit_momentum, angles) @ (momenta * rates)
+        torque -= np.cross(w, INERTIA * w + held_by(momenta, angles))
         turning = 0.5 * np.array([-q[1:] @ w, *(q[0] * w + np.cross(q[1:], w))])
         command = [np.interp(t, times, column) for column in commands.T]
         return [*turning, *torque / INERTIA, *rates, *BANDWIDTH * (command - rates)]
@@ -48,7 +55,7 @@ def flown_blind(plan, scenario):
     return rotation(end[:4]), end[4:7], end[11:]
 
 
-@pytest.mark.parametrize("changes", [{}, TUMBLING], ids=["roll", "stored momentum"])
+@pytest.mark.parametrize("changes", [{}, TUMBLING, UNEQUAL], ids=["roll", "stored", "unequal"])
 def test_the_commands_alone_bring_another_model_to_rest_on_the_target(changes):
     plan = answer_for(changes).plan
     attitude, body_rate, gimbal_rates = flown_blind(plan, roll(changes))
