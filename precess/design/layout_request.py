@@ -121,7 +121,7 @@ def _sizes(momenta: list[float], groups: tuple[int, ...]) -> layout.Array:
         raise InputError("--momenta: give each wheel's momentum above 0, such as 75,75,50,50")
     if any(np.ptp(group) for group in np.split(np.array(momenta), np.cumsum(groups)[:-1])):
         raise InputError("--zero-momentum: only equal wheels cancel; group the --momenta so")
-    return np.array(momenta) / max(momenta)
+    return np.array([momentum / max(momenta) for momentum in momenta])
 
 
 def _numbers(text: str | None, option: str) -> list[float]:
