@@ -44,7 +44,7 @@ class CommandHandler:
                 return obstacle or "not in safe mode"
             modes.resume()
         elif isinstance(command, Restore):
-            return self._faults.restore(command.device, command.index, state)
+            return self._faults.restore(command.device, command.index)
         elif isinstance(command, Stop):
             modes.stop(park=self._on_rig and not command.now)
             self._guidance.parking.hold(False)

@@ -108,7 +108,7 @@ class Limiter:
             rate = clip(rate, low, allowed_wheel_rate(unit, 1.0, self._latency))
         most = self._wheel_torques[unit.index]
         demand.wheel_torque = clip(rate * cluster.wheel_momentum, -most, most)
-        demand.wheel_powered = health.wheel_working
+        demand.wheel_powered = health.wheel_powered
 
     def _rate_scale(self, cluster: ClusterState, health: Health, rates: list[WantedRate]) -> float:
         """Zero if any rate is not a number: the others then make no sense either."""

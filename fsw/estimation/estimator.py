@@ -22,6 +22,7 @@ class Correction:
     index: int
     unseen_angle: float = 0.0
     rate: float | None = None
+    of_wheel: bool = False  # the torque that was put down to friction was a fault's
 
 
 class Estimator:
@@ -54,6 +55,9 @@ class Estimator:
     def correct(self, correction: Correction, health: Health, last_demands: Demands) -> None:
         index = correction.index
         unit = self.state.cluster.units[index]
+        if correction.of_wheel:
+            unit.wheel_offset = 0.0
+            return
         unit.settling_rate = (
             last_demands.units[index].rate * health.units[index].usable_effectiveness()
         )

@@ -31,6 +31,7 @@ class Finding:
 
     degraded: the effectiveness. encoder_bias: the jump.
     encoder_frozen: how far the gimbal has turned unseen, and it now turns at `rate`.
+    silent: for how long. On the cluster, `index` is the set of inputs that are silent.
     """
 
     device: str
@@ -51,6 +52,7 @@ class Thresholds:
     rate_tolerance: float  # a gimbal's rate error, as a share of the rate limit
     servo_tolerance: float  # the error of the believed servo lag, as a share
     wheel_tolerance: float  # as a share of the wheel's momentum
+    wheel_friction: float  # that a commanded wheel may have, as a share of its torque limit
     progress: float | None  # s without coming nearer to the target; None derives it
     settling: float  # s that the loop takes to settle
     settle_angle: float  # an error within this is no stall

@@ -8,28 +8,25 @@ from fsw.estimation.cluster import ClusterState
 from fsw.estimation.estimator import Correction
 from fsw.estimation.state import State
 from fsw.events import DETECTION, MODEL_OFF, NO_ATTITUDE, RECOVERED, RESPONSE, RESTORED, Event
-from fsw.faults.controllability import controls_all_axes
+from fsw.faults.controllability import controls_all_axes, loss_of_axes, needed_inputs
 from fsw.faults.findings import Finding
+from fsw.faults.inputs import FIRST_WHEEL, GIMBALS, working_inputs
 from fsw.faults.monitors import Monitors
-from fsw.faults.silence import Silence
+from fsw.faults.unit_responses import UnitResponses
 from fsw.guidance.reference import Reference
 from fsw.maths.vector import Vec3, is_finite
 from fsw.modes import ACTIVE, DEGRADED, ModeMachine
 from fsw.ports import Demands, Readings
 from fsw.steering.rates import WantedRate
-from fsw.vehicle.health import Health, UnitHealth
+from fsw.vehicle.health import Health
 from fsw.vehicle.specification import Vehicle
 
-# Below these shares of its momentum or of its demanded rate, a unit is not worth steering.
-SPENT_WHEEL: Final = 0.2
-WEAKEST: Final = 0.2
 IMU_RESPONSES: Final = {
     "bias": "bias subtracted",
     "attitude_jump": "jump taken out of its readings, so the frame is kept",
     "gyro_silent": "the rate follows from the encoders and the attitude source",
 }
-NEEDED_SILENCE: Final = 0.5  # s, before a gimbal that cannot be spared is given up
-COMMON_SILENCE: Final = 2.0  # s without three-axis control, while the link to all may come back
+COMMON_SILENCE: Final = 2.0  # s without control of every axis, while the link to all may come back
 MODEL_PERIOD: Final = 2.0  # s between looks at what has been learned
 
 
@@ -52,9 +49,11 @@ class FaultManager:
         self._findings: list[Finding] = []
         self._corrections: list[Correction] = []
         self._restored: list[str] = []  # commands come before the cycle's time is known
-        self._dying = 0  # a bit for each wheel that is spinning down
-        self._disabled = 0
-        self._silence = Silence(len(vehicle.cluster.units))
+        watched = [] if monitors is None else monitors.units
+        self._units = UnitResponses(self.health, cluster, watched, self._corrections, events)
+        self._fitted = working_inputs(self.health)
+        self._working = self._fitted
+        self._fading = False  # a wheel may be slowing down
         self._model_due = MODEL_PERIOD
         self._imu_impaired = False
         self._take_stock()
@@ -82,12 +81,12 @@ class FaultManager:
                 monitors.saturation.check(state, health, reference, pointing, self._events)
         while findings:
             self._respond(findings.pop(0), state.time)
-        if self._silence.gimbals or self._silence.wheels:
-            self._listen(monitors, readings)
+        if self._units.silence.awaited or self._units.unheard:
+            self._listen(readings)
         if state.time >= self._model_due:
             self._look_at_model(monitors, state.time)
-        if self._dying and not modes.parking:
-            self._retire_spent_wheels(state)
+        if self._fading and not modes.parking and self._units.retire_spent_wheels(state.time):
+            self._take_stock()
         if monitors.imu.attitude_outage_begins():
             self._events.append(NO_ATTITUDE.at(state.time, "flying on the gyro alone", "imu"))
         if monitors.imu.impaired != self._imu_impaired:
@@ -123,38 +122,31 @@ class FaultManager:
         unit = self.health.units[index]
         unit.working, unit.effectiveness = effectiveness > 0.0, effectiveness or 1.0
 
-    def restore(self, device: str, index: int, state: State) -> str:
-        """Trust a whole CMG again. Returns why not, or an empty string.
+    def restore(self, device: str, index: int) -> str:
+        """Trust a gimbal or a wheel again. Returns why not, or an empty string.
 
-        A gimbal that is still broken shows it only in use, and is then found again.
+        One that is still broken shows it only in use, and is then found again.
         """
-        monitors = self._monitors
+        units = self._cluster.units
         if device == "imu":
             return "the IMU is used again as soon as its data are good"
-        if device not in ("gimbal", "wheel") or not 0 <= index < len(self.health.units):
+        known = 0 <= index < len(units)
+        if not (known and (device == "wheel" or (device == "gimbal" and units[index].gimballed))):
             return f"{unit_name(device, index)} is no gimbal or wheel of this vehicle"
-        unit = self.health.units[index]
-        if self._cluster.units[index].shut_down:
+        if units[index].shut_down:
             return "the unit was shut down before the run"
-        if monitors is None or not (unit.finding or self._silence.has_returned(index)):
+        if self._monitors is None:
             return "the unit is in good standing"
-        if monitors.units[index].wheel_off_speed():
-            ratio = state.cluster.units[index].momentum_ratio
-            return f"its wheel holds {ratio:.0%} of its momentum; wait until it is at speed"
-        monitors.units[index].restart(was_disabled=not unit.working)
-        if not unit.working:  # or else its encoder was watched throughout, and the offset holds
-            unit.encoder_offset = 0.0
-        unit.working, unit.encoder_trusted, unit.effectiveness, unit.finding = True, True, 1.0, ""
-        self._dying &= ~(1 << index)
-        self._silence.forget(index)
-        self._restored.append(unit_name(device, index))
-        self._take_stock()
-        return ""
+        refusal = self._units.restore(device, index)
+        if not refusal:
+            self._restored.append(unit_name(device, index))
+            self._take_stock()
+        return refusal
 
     def obstacle_to_pointing(self) -> str:
         monitors = self._monitors
-        if not self._controllable(self._disabled):
-            return "three-axis control is gone"
+        if not controls_all_axes(self._cluster, self._working):
+            return loss_of_axes(self._cluster)
         if monitors is not None and monitors.imu.lost():
             return "the attitude is not known"
         if monitors is not None and monitors.vehicle.too_fast():
@@ -164,13 +156,17 @@ class FaultManager:
     def _respond(self, finding: Finding, time: float) -> None:
         name, who = finding.name, finding.device
         if who in ("gimbal", "wheel"):
-            self._respond_on_unit(self.health.units[finding.index], finding, time)
+            if self._units.respond(finding, time):
+                self._take_stock()
+                self.new_target()
             return
         if name in ("lost", "body_rate", "loss_of_control", "not_finite"):
             self._modes.go_safe(f"{who}: {finding.evidence}")
             action = "going safe"
         elif who == "cluster" and name == "silent":
-            action = self._lose_all_to_silence(time)
+            action = self._units.lose_to_silence(finding.index, time)
+            self._take_stock()
+            self.new_target()
         elif who == "imu":
             action = IMU_RESPONSES.get(name, "propagating the attitude")
         else:
@@ -178,95 +174,13 @@ class FaultManager:
         self._events.append(DETECTION.at(time, finding.evidence, who, name))
         self._events.append(RESPONSE.at(time, action, who, name))
 
-    def _respond_on_unit(self, unit: UnitHealth, finding: Finding, time: float) -> None:
-        name, who = finding.name, unit_name(finding.device, finding.index)
-        known = name == "degraded" and (unit.finding == name or unit.effectiveness < 1.0)
-        needed = self.health.needed >> finding.index & 1 == 1
-        if name == "silent" and finding.device == "wheel":
-            self._silence.wheels |= 1 << finding.index
-            if self._silence.common:
-                return
-        elif name == "silent" and needed and finding.value < NEEDED_SILENCE:
-            return
-        # A disabled unit keeps the finding that disabled it, whatever its wheel does afterwards.
-        if name != "not_following" and (unit.working or finding.device == "gimbal"):
-            unit.finding = name
-        if finding.device == "gimbal":
-            action = self._respond_to_gimbal(unit, finding, time)
-        elif name == "spin_down":
-            self._dying |= 1 << finding.index
-            action = "the other units absorb its momentum"
-        else:
-            action = "flying on with its latest measured momentum"
-        if not known:
-            self._events.append(DETECTION.at(time, finding.evidence, who, name))
-        self._events.append(RESPONSE.at(time, action, who, name))
-        self._take_stock()
-        self.new_target()
-
-    def _respond_to_gimbal(self, unit: UnitHealth, finding: Finding, time: float) -> str:
-        name, index = finding.name, finding.index
-        if name == "not_following":
-            return "still in use, until the kind of fault shows"
-        if name == "encoder_bias":
-            unit.encoder_offset += finding.value
-            return "jump subtracted from its readings"
-        if name == "degraded" and finding.value >= WEAKEST:
-            unit.effectiveness = finding.value
-            self._corrections.append(Correction(index))
-            return f"its effectiveness is taken to be {finding.value:.2f}"
-        unit.working = False
-        if name == "encoder_frozen":
-            unit.encoder_trusted = False
-            self._corrections.append(Correction(index, finding.value, finding.rate))
-        elif name == "stuck":
-            self._corrections.append(Correction(index, 0.0, 0.0))
-        else:
-            self._corrections.append(Correction(index))
-        if name == "silent" and self._silence.lose_gimbal(index, time):
-            return "disabled until its data are back; its momentum is still counted"
-        return "disabled: powered off and out of the Jacobian; its momentum is still counted"
-
-    def _lose_all_to_silence(self, time: float) -> str:
-        for index, unit in enumerate(self.health.units):
-            if unit.working:
-                unit.finding = "silent"
-                self._respond_to_gimbal(unit, Finding("gimbal", index, "silent", ""), time)
-        self._silence.common = self._silence.gimbals != 0
-        self._take_stock()
-        self.new_target()
-        return "all are disabled" + (" until their data are back" if self._silence.common else "")
-
-    def _listen(self, monitors: Monitors, readings: Readings) -> None:
-        silence, time = self._silence, readings.time
-        for index, unit in enumerate(self.health.units):
-            monitor, back = monitors.units[index], ""
-            if silence.wheels >> index & 1 and monitor.wheel_data.is_back():
-                silence.wheels &= ~(1 << index)
-                back = "wheel"
-            if silence.gimbals >> index & 1 and monitor.listen_to_gimbal(
-                readings.units[index], time
-            ):
-                silence.regain_gimbal(index, time)
-                unit.working, back = True, "gimbal"
-            if back:
-                if unit.working and unit.finding == "silent":
-                    unit.finding = self._lasting_finding(index)
-                self._events.append(RESTORED.at(time, "its data are back", unit_name(back, index)))
-                self._take_stock()
-        overdue = silence.common and time > silence.since + COMMON_SILENCE
+    def _listen(self, readings: Readings) -> None:
+        if self._units.listen(readings):
+            self._take_stock()
+        silence = self._units.silence
+        overdue = silence.common and readings.time > silence.since + COMMON_SILENCE
         if overdue and not self._modes.safe_reason:
-            self._require_three_axes(self._disabled)
-
-    def _lasting_finding(self, index: int) -> str:
-        unit = self.health.units[index]
-        if self._silence.wheels >> index & 1:
-            return "silent"
-        if self._dying >> index & 1:
-            return "spin_down"
-        if unit.effectiveness < 1.0:
-            return "degraded"
-        return "encoder_bias" if unit.encoder_offset else ""
+            self._require_all_axes(self._working)
 
     def _look_at_model(self, monitors: Monitors, time: float) -> None:
         error = monitors.model_error()
@@ -274,40 +188,23 @@ class FaultManager:
         if error:
             self._events.append(MODEL_OFF.at(time, error))
 
-    def _retire_spent_wheels(self, state: State) -> None:
-        for index, unit in enumerate(self.health.units):
-            wheel = state.cluster.units[index]
-            spent = wheel.momentum_ratio < SPENT_WHEEL * wheel.nominal_ratio
-            if unit.working and self._dying >> index & 1 and spent:
-                unit.working, unit.finding = False, "spin_down"
-                self._corrections.append(Correction(index))
-                who = unit_name("wheel", index)
-                self._events.append(RESPONSE.at(state.time, "spent, so disabled", who, "spin_down"))
-                self._take_stock()
-
     def _take_stock(self) -> None:
-        health = self.health
-        disabled = sum(1 << index for index, unit in enumerate(health.units) if not unit.working)
-        gimballed = sum(1 << unit.index for unit in self._cluster.units if unit.gimballed)
-        wheels = self._working_wheels()
-        self._disabled, health.lost = disabled, self._dying | disabled & (gimballed | ~wheels)
-        health.needs_wheels = wheels != 0 and not controls_all_axes(self._cluster, ~disabled, 0)
-        spared = self._controllable(disabled)
-        health.needed = sum(
-            1 << index
-            for index in range(len(health.units))
-            if spared and not self._controllable(disabled | 1 << index)
+        """What follows from the health of each unit."""
+        health, cluster, units = self.health, self._cluster, self._units
+        self._working = working = working_inputs(health)
+        self._fading = units.dying != 0 or (self._fitted & ~working) >> FIRST_WHEEL != 0
+        health.lost, health.impaired = units.dying, self._imu_impaired
+        for index, unit in enumerate(health.units):
+            unit.sum_up()
+            health.impaired = health.impaired or unit.finding != ""
+            if not (unit.working if cluster.units[index].gimballed else unit.wheel_working):
+                health.lost |= 1 << index
+        health.needs_wheels = working > GIMBALS and not controls_all_axes(
+            cluster, working & GIMBALS
         )
-        health.impaired = self._imu_impaired or any(unit.finding != "" for unit in health.units)
-        awaited = self._silence.gimbals if self._silence.common else 0
-        self._require_three_axes(disabled & ~awaited)
+        health.needed = needed_inputs(cluster, working)
+        self._require_all_axes(working | (units.silence.awaited if units.silence.common else 0))
 
-    def _working_wheels(self) -> int:
-        return sum(1 << index for index, unit in enumerate(self.health.units) if unit.wheel_working)
-
-    def _controllable(self, lost_gimbals: int) -> bool:
-        return controls_all_axes(self._cluster, ~lost_gimbals, self._working_wheels())
-
-    def _require_three_axes(self, lost: int) -> None:
-        if not self._controllable(lost):
-            self._modes.go_safe("three-axis control is gone")
+    def _require_all_axes(self, inputs: int) -> None:
+        if not controls_all_axes(self._cluster, inputs):
+            self._modes.go_safe(loss_of_axes(self._cluster))

@@ -20,6 +20,7 @@ class MomentumBalance:
     def __init__(self, vehicle: Vehicle) -> None:
         cluster = vehicle.cluster
         self.noise = vehicle.sensors.gyro_noise * max(norm(row) for row in vehicle.inertia)
+        self.free_axes = cluster.free_axes  # about any other, the bearing's torque moves it too
         self.momentum: Vec3 = zeros()
         self.smoothed: Vec3 = zeros()
         self.torque: Vec3 = zeros()

@@ -4,8 +4,10 @@ from typing import Final
 
 from fsw.estimation.state import State
 from fsw.events import Event
+from fsw.faults.common_cause import CommonCause
 from fsw.faults.findings import Finding, Thresholds
 from fsw.faults.imu_monitor import ImuMonitor
+from fsw.faults.inputs import FIRST_WHEEL
 from fsw.faults.model_error import describe_model_error
 from fsw.faults.momentum_balance import MomentumBalance
 from fsw.faults.progress_monitor import ProgressMonitor
@@ -18,17 +20,13 @@ from fsw.ports import Demands, Readings
 from fsw.vehicle.health import Health
 from fsw.vehicle.specification import Vehicle
 
-CAUTION: Final = 2.0  # a fault must show this much longer in a unit that cannot be spared
-COMMON: Final = 3  # so many gimbals do not fail at once
-REMINDER: Final = 10.0  # s without it, after which a common cause is a new one
-MOTION_FINDINGS: Final = ["stuck", "runaway", "encoder_frozen", "not_following"]
+CAUTION: Final = 2.0  # a fault must show this much longer in an input that cannot be spared
 
 
 class Monitors:
     def __init__(self, vehicle: Vehicle, thresholds: Thresholds) -> None:
         self._vehicle = vehicle
         self._servo_tolerance = thresholds.servo_tolerance
-        self._common_since = -1.0
         self._balance = MomentumBalance(vehicle)
         self._overruns = OverrunMonitor()
         self.imu = ImuMonitor(vehicle, thresholds)
@@ -40,6 +38,7 @@ class Monitors:
             UnitMonitor(index, vehicle, thresholds, self._balance)
             for index in range(len(vehicle.cluster.units))
         ]
+        self._common_cause = CommonCause(vehicle.cluster, self.units)
 
     def check_devices(
         self,
@@ -47,7 +46,7 @@ class Monitors:
         state: State,
         health: Health,
         last_demands: Demands,
-        wheels_at_speed: bool,
+        in_flight: bool,
         findings: list[Finding],
     ) -> None:
         self._balance.update(state)
@@ -59,9 +58,16 @@ class Monitors:
                     demand = last_demands.units[index].rate
                     caution = CAUTION if health.needed >> index & 1 else 1.0
                     monitor.check_gimbal(reading, state, unit, demand, caution, findings)
-                monitor.check_wheel(reading, state, unit, wheels_at_speed, findings)
+                if not unit.commanded:
+                    monitor.check_wheel(reading, state, unit, in_flight, findings)
+                    continue
+                torque = last_demands.units[index].wheel_torque
+                caution = CAUTION if health.needed >> (FIRST_WHEEL + index) & 1 else 1.0
+                monitor.check_commanded_wheel(
+                    reading, state, health.units[index], torque, caution, in_flight, findings
+                )
         if findings:
-            self._merge_common_cause(health, state.time, findings)
+            self._common_cause.merge(health, state.time, findings)
         self.imu.check(state, findings)
 
     def check_vehicle(
@@ -76,34 +82,10 @@ class Monitors:
     ) -> None:
         self.vehicle.check(state, health, findings)
         if state.time >= self.progress.due:
-            self.progress.check(state, reference, pointing, findings)
+            self.progress.check(state, health, reference, pointing, findings)
             self.stall.check(state, health, reference, pointing, events)
         self._overruns.check(readings.skipped, findings)
 
     def model_error(self) -> str:
         fits = [monitor.gimbal.weakness.fit for monitor in self.units]
         return describe_model_error(self._vehicle, fits, self._servo_tolerance)
-
-    def _merge_common_cause(self, health: Health, time: float, findings: list[Finding]) -> None:
-        """What shows on all gimbals at once is the link, the supply or the model."""
-        working = [unit for index, unit in enumerate(self.units) if health.units[index].working]
-        if len(working) < COMMON:
-            return
-        if all(unit.gimbal_data.stale for unit in working) and _remove(findings, ["silent"]):
-            findings.insert(0, Finding("cluster", 0, "silent", "no gimbal sends data"))
-        suspects = sum(1 for unit in working if unit.gimbal.is_suspect())
-        if suspects >= COMMON and _remove(findings, MOTION_FINDINGS):
-            if self._common_since < 0.0 or time > self._common_since + REMINDER:
-                evidence = (
-                    f"{suspects} gimbals disobey at once; check their supply, the link that "
-                    "carries their demands, and the declared servo"
-                )
-                findings.append(Finding("cluster", 0, "not_following", evidence))
-            self._common_since = time
-
-
-def _remove(findings: list[Finding], names: list[str]) -> bool:
-    """Those on gimbals. True if there were any."""
-    count = len(findings)
-    findings[:] = [each for each in findings if each.device != "gimbal" or each.name not in names]
-    return len(findings) < count

@@ -6,9 +6,11 @@ from typing import Final
 from fsw.control.law import attitude_error, rate_error
 from fsw.estimation.state import State
 from fsw.faults.findings import Finding, Thresholds
+from fsw.faults.pace import Pace
 from fsw.guidance.reference import Reference
 from fsw.maths import quaternion
 from fsw.maths.vector import Vec3, add_scaled, clip, dot, norm, sub, zeros
+from fsw.vehicle.health import Health
 from fsw.vehicle.specification import Vehicle
 
 PERIOD: Final = 0.25  # s between checks
@@ -20,9 +22,9 @@ ADRIFT: Final = math.radians(30.0)  # a body that turns less in a slew's time is
 class ProgressMonitor:
     def __init__(self, vehicle: Vehicle, thresholds: Thresholds) -> None:
         self.due = 0.0
-        self._patience = thresholds.progress or 30.0 + _turn_time(vehicle)
+        self._given_patience = thresholds.progress or 0.0
+        self._paces = [Pace(vehicle, on_wheels=False), Pace(vehicle, on_wheels=True)]
         self._interval = check_interval(vehicle)
-        self._rest_rate = ADRIFT / (30.0 + _turn_time(vehicle))
         self._least_error = math.inf
         self._progress_time = 0.0
         self._drift: Vec3 = zeros()  # the unasked rate, smoothed over a quarter of the patience
@@ -31,33 +33,45 @@ class ProgressMonitor:
         self._least_error = math.inf
 
     def check(
-        self, state: State, reference: Reference, pointing: bool, findings: list[Finding]
+        self,
+        state: State,
+        health: Health,
+        reference: Reference,
+        pointing: bool,
+        findings: list[Finding],
     ) -> None:
         self.due = state.time + PERIOD - 1e-9
         if pointing:
-            self._check_progress(state, reference, findings)
+            ample = 30.0 + self._paces[int(health.needs_wheels)].turn_time
+            self._check_progress(state, reference, ample, findings)
         else:
             self.expect_new_progress()
 
-    def _check_progress(self, state: State, reference: Reference, findings: list[Finding]) -> None:
+    def _check_progress(
+        self, state: State, reference: Reference, ample: float, findings: list[Finding]
+    ) -> None:
+        patience = self._given_patience or ample
         error = quaternion.angle(quaternion.between(reference.target, state.attitude))
-        if error < FAR_OFF or error < NEARER * self._least_error or self._tracks(state, reference):
+        if (
+            error < FAR_OFF
+            or error < NEARER * self._least_error
+            or _tracks(state, reference, patience)
+        ):
             self._least_error, self._progress_time, self._drift = error, state.time, zeros()
             return
         change = sub(_unasked_rate(state, reference), self._drift)
-        self._drift = add_scaled(
-            self._drift, change, min(4.0 * self._interval / self._patience, 1.0)
-        )
-        adrift = norm(self._drift) > self._rest_rate  # safe mode has nothing to give one at rest
-        if adrift and state.time - self._progress_time > self._patience:
-            evidence = f"{math.degrees(error):.1f}° off, and no nearer for {self._patience:.0f} s"
+        self._drift = add_scaled(self._drift, change, min(4.0 * self._interval / patience, 1.0))
+        adrift = norm(self._drift) > ADRIFT / ample  # safe mode has nothing to give one at rest
+        if adrift and state.time - self._progress_time > patience:
+            evidence = f"{math.degrees(error):.1f}° off, and no nearer for {patience:.0f} s"
             findings.append(Finding("vehicle", 0, "loss_of_control", evidence))
 
-    def _tracks(self, state: State, reference: Reference) -> bool:
-        """Guidance may lead away from the target, or take its time."""
-        error = attitude_error(state, reference)
-        drift = 0.25 * self._patience * norm(rate_error(state, reference, error))
-        return quaternion.angle(error) + drift < FAR_OFF
+
+def _tracks(state: State, reference: Reference, patience: float) -> bool:
+    """Guidance may lead away from the target, or take its time."""
+    error = attitude_error(state, reference)
+    drift = 0.25 * patience * norm(rate_error(state, reference, error))
+    return quaternion.angle(error) + drift < FAR_OFF
 
 
 def check_interval(vehicle: Vehicle) -> float:
@@ -70,11 +84,3 @@ def _unasked_rate(state: State, reference: Reference) -> Vec3:
     asked = quaternion.to_body(attitude_error(state, reference), reference.rate)
     share = clip(dot(state.rate, asked) / (dot(asked, asked) + 1e-30), 0.0, 1.0)
     return add_scaled(state.rate, asked, -share)
-
-
-def _turn_time(vehicle: Vehicle) -> float:
-    """Ample for a whole turn on one wheel's momentum, or on a torquer."""
-    cluster, heaviest = vehicle.cluster, max(norm(row) for row in vehicle.inertia)
-    if cluster.units:
-        return math.tau * (heaviest / cluster.momentum + 4.0 / cluster.max_rate)
-    return 8.0 * math.sqrt(math.pi * heaviest / vehicle.torquer_limit)

@@ -8,7 +8,7 @@ from fsw.estimation.state import State
 from fsw.events import SATURATING, Event
 from fsw.guidance.reference import Reference
 from fsw.maths.quaternion import to_body, to_reference
-from fsw.maths.vector import Vec3, norm, transform, unit_vector, zeros
+from fsw.maths.vector import Vec3, multiply, norm, transform, unit_vector, zeros
 from fsw.momentum.stored import INERTIA_ERROR, stored_momentum
 from fsw.momentum.trend import MomentumSample, MomentumTrend, TrendLine
 from fsw.vehicle.health import Health
@@ -42,7 +42,8 @@ class SaturationForecast:
         self.due = state.time + STRIDE - 1e-6
         if not state.known:
             return
-        total = to_reference(state.attitude, state.total_momentum())
+        free = multiply(state.total_momentum(), state.cluster.free_axes)  # a bearing takes the rest
+        total = to_reference(state.attitude, free)
         error = INERTIA_ERROR * norm(transform(state.inertia, state.rate))
         scales = self._trend.add(MomentumSample(state.time, total, error))
         for level in range(SHORTEST_SCALE, scales):
@@ -57,7 +58,9 @@ class SaturationForecast:
         if not line.holds_for(1.0):
             return math.inf
         total = to_body(state.attitude, line.last.momentum)
-        stored = stored_momentum(state, health, total, target_rate)
+        stored = multiply(
+            stored_momentum(state, health, total, target_rate), state.cluster.free_axes
+        )
         direction, room = to_body(state.attitude, unit_vector(line.step)), 0.0
         for _ in range(REACH_STEPS):
             room = self._envelope.reach(state.cluster, health, stored, direction)

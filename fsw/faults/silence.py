@@ -1,4 +1,4 @@
-"""Which devices are out only because they fell silent, and may come back."""
+"""Which inputs are out only because they fell silent, and may come back."""
 
 import math
 from typing import Final
@@ -8,36 +8,36 @@ FORGIVEN_AFTER: Final = 600.0  # s of good service
 
 
 class Silence:
-    """`gimbals` and `wheels` have a bit for each unit."""
+    """Each method takes one input's bit."""
 
-    def __init__(self, unit_count: int) -> None:
-        self.gimbals = 0
-        self.wheels = 0
-        self.since = 0.0  # when the latest gimbal fell silent
-        self.common = False  # all fell silent together
-        self._returns = [0] * unit_count
-        self._returned_at = [-math.inf] * unit_count
+    def __init__(self) -> None:
+        self.awaited = 0  # a set of inputs
+        self.since = 0.0  # when the latest fell silent
+        self.common = False  # all of one kind fell silent together
+        self._returns: dict[int, int] = {}
+        self._returned_at: dict[int, float] = {}
 
-    def lose_gimbal(self, index: int, time: float) -> bool:
+    def lose(self, bit: int, time: float) -> bool:
         """True if it will be tried again."""
-        if time - self._returned_at[index] > FORGIVEN_AFTER:
-            self._returns[index] = 0
-        if self._returns[index] >= MOST_RETURNS:
+        if time - self._returned_at.get(bit, -math.inf) > FORGIVEN_AFTER:
+            self._returns[bit] = 0
+        if self._returns[bit] >= MOST_RETURNS:
             return False
-        self.gimbals, self.since = self.gimbals | 1 << index, time
+        self.awaited, self.since = self.awaited | bit, time
         return True
 
-    def regain_gimbal(self, index: int, time: float) -> None:
-        self.gimbals &= ~(1 << index)
-        self.common = self.common and self.gimbals != 0
-        self._returns[index] += 1
-        self._returned_at[index] = time
+    def regain(self, bit: int, time: float) -> None:
+        self.give_up(bit)
+        self._returns[bit] += 1
+        self._returned_at[bit] = time
 
-    def has_returned(self, index: int) -> bool:
-        return self._returns[index] > 0
+    def has_returned(self, bit: int) -> bool:
+        return self._returns.get(bit, 0) > 0
 
-    def forget(self, index: int) -> None:
-        self.gimbals &= ~(1 << index)
-        self.wheels &= ~(1 << index)
-        self.common = self.common and self.gimbals != 0
-        self._returns[index] = 0
+    def forget(self, bit: int) -> None:
+        self.give_up(bit)
+        self._returns[bit] = 0
+
+    def give_up(self, bit: int) -> None:
+        self.awaited &= ~bit
+        self.common = self.common and self.awaited != 0

@@ -6,6 +6,7 @@ from typing import Final
 from fsw.estimation.state import State
 from fsw.events import MOVING_ON, STALLED, Event
 from fsw.faults.findings import Thresholds
+from fsw.faults.pace import Pace
 from fsw.faults.progress_monitor import FAR_OFF, check_interval
 from fsw.faults.stall_reason import stall_reason
 from fsw.guidance.reference import Reference
@@ -13,7 +14,6 @@ from fsw.maths.quaternion import Quat, between, to_body, to_rotation_vector, tur
 from fsw.maths.vector import Vec3, dot, norm, scale, sub, zeros
 from fsw.vehicle.health import Health
 from fsw.vehicle.specification import Vehicle
-from fsw.vehicle.tuning import Tuning
 
 # In a settling time, it is progress to close this share of the error, or to do this share of what
 # the actuators or a timetable would allow. A sound loop does twenty to fifty times as much.
@@ -48,11 +48,10 @@ class StallMonitor:
         interval = check_interval(vehicle)
         self._samples = max(math.ceil(thresholds.settling / interval), LEAST_SAMPLES)
         self._span = span = self._samples * interval
-        heaviest = max(norm(row) for row in vehicle.inertia)
-        speed = min(Tuning(vehicle, lead=True).torque / heaviest * span, vehicle.max_body_rate)
-        if vehicle.cluster.units:
-            speed = min(speed, vehicle.cluster.momentum / heaviest)
-        self._attainable_speed = speed  # within a window
+        self._attainable_speeds = [  # within a window: as it is built, and on its wheels
+            min(pace.acceleration * span, pace.speed, vehicle.max_body_rate)
+            for pace in (Pace(vehicle, on_wheels=False), Pace(vehicle, on_wheels=True))
+        ]
         self._side: Vec3 = zeros()
         self._window = _Window()
         self._before: _Window | None = None
@@ -94,17 +93,17 @@ class StallMonitor:
         window.speed += share * norm(sub(state.rate, carried))
         window.timetable_speed += share * norm(reference.rate) if reference.timed else math.inf
         if window.samples == self._samples:
-            self._judge(window, state, events)
+            self._judge(window, self._attainable_speeds[int(health.needs_wheels)], state, events)
             self._least_distance = min(self._least_distance, window.distance)
             self._before, self._window = window, _Window()
             if self._idle_windows >= IDLE_WINDOWS and not self.reason:
                 self._report(norm(error), state, health, reference, events)
 
-    def _judge(self, window: _Window, state: State, events: list[Event]) -> None:
+    def _judge(self, window: _Window, attainable: float, state: State, events: list[Event]) -> None:
         before = self._before
         if before is None:
             return
-        speed = ABILITY_SHARE * min(self._attainable_speed, window.timetable_speed)
+        speed = ABILITY_SHARE * min(attainable, window.timetable_speed)
         due = min(ERROR_SHARE * window.distance, speed * self._span)
         if window.lag <= self._band or window.distance < self._least_distance - due:
             self._idle_windows = 0

@@ -1,54 +1,21 @@
-"""Everything that is watched on one CMG."""
+"""Everything that is watched on one unit."""
 
 from typing import Final
 
 from fsw.estimation.cluster import UnitState
-from fsw.estimation.freshness import Freshness
 from fsw.estimation.state import State
+from fsw.faults.data_monitor import DataMonitor
 from fsw.faults.findings import Finding, Thresholds
 from fsw.faults.gimbal_monitor import GimbalMonitor
 from fsw.faults.momentum_balance import MomentumBalance
 from fsw.faults.persistence import Persistence
-from fsw.maths.vector import is_finite
+from fsw.faults.wheel_monitor import WheelMonitor
 from fsw.ports import UnitReading
+from fsw.vehicle.health import UnitHealth
 from fsw.vehicle.specification import Vehicle
 
 WHEEL_PERSISTENCE: Final = 0.1  # s
-RETURN: Final = 0.1  # s of good data, after which a silent device is back
 WHEEL_SPREAD: Final = 0.25  # a wheel that starts this near the nominal is held to its own momentum
-
-
-class DataMonitor:
-    """Stale or invalid data from one device."""
-
-    def __init__(self, device: str, index: int, patience: float, period: float) -> None:
-        self.stale = False  # in this cycle
-        self._device = device
-        self._index = index
-        self._stamps = Freshness(period)
-        self._silent = Persistence(patience, period)
-        self._invalid = Persistence(patience, period)
-        self._in_order = Persistence(patience + RETURN, period)
-
-    def usable(
-        self, now: float, stamp: float, value: float, valid: bool, findings: list[Finding]
-    ) -> bool:
-        """Is this a fresh number? A drive that reports a fault may still measure."""
-        fresh, sound = self._stamps.accepts(stamp, now), is_finite(value)
-        self.stale = not fresh
-        silent = self._silent
-        # A gimbal's silence is reported until it is acted on, for the answer may be to wait.
-        if silent.trips(not fresh) or (self._device == "gimbal" and silent.tripped()):
-            evidence = "it sends no data"
-            findings.append(Finding(self._device, self._index, "silent", evidence, silent.lasted()))
-        if self._invalid.trips(not (valid and sound)):
-            evidence = "its drive reports a fault" if sound else "it sends no number"
-            findings.append(Finding(self._device, self._index, "invalid", evidence))
-        self._in_order.trips(valid and sound and not silent.tripped())
-        return fresh and sound
-
-    def is_back(self) -> bool:
-        return self._in_order.tripped()
 
 
 class UnitMonitor:
@@ -62,6 +29,8 @@ class UnitMonitor:
         self.gimbal_data = self._data_monitor("gimbal")
         self.wheel_data = self._data_monitor("wheel")
         self.gimbal = GimbalMonitor(index, vehicle, thresholds, balance)
+        wheel = vehicle.cluster.units[index].wheel
+        self._wheel = None if wheel is None else WheelMonitor(index, wheel, vehicle, thresholds)
         self._wheel_tolerance = thresholds.wheel_tolerance
         self._wheel_speed = Persistence(WHEEL_PERSISTENCE, vehicle.period)
         self._usual_ratio = 0.0
@@ -97,23 +66,61 @@ class UnitMonitor:
         at_speed: bool,
         findings: list[Finding],
     ) -> None:
-        usable = self.wheel_data.usable(
-            state.time, reading.wheel_stamp, reading.wheel_momentum, reading.wheel_valid, findings
-        )
-        if usable and at_speed and not unit.commanded:
+        """One that holds its speed."""
+        if self._wheel_usable(reading, state.time, findings) and at_speed:
             self._check_speed(unit.momentum_ratio / unit.nominal_ratio, findings)
+
+    def check_commanded_wheel(
+        self,
+        reading: UnitReading,
+        state: State,
+        health: UnitHealth,
+        last_demand: float,
+        caution: float,
+        in_flight: bool,
+        findings: list[Finding],
+    ) -> None:
+        wheel, self.wheel_data.insistent = self._wheel, health.wheel_working
+        usable = self._wheel_usable(reading, state.time, findings)
+        if wheel is None or not in_flight or health.wheel_finding == "spin_down":
+            return
+        wheel.spans.follow(last_demand, state.dt)
+        finding = wheel.check(reading, state.time, health, caution) if usable else None
+        if finding is not None:
+            findings.append(finding)
+
+    def is_stale(self, device: str) -> bool:
+        return (self.gimbal_data if device == "gimbal" else self.wheel_data).stale
+
+    def is_suspect(self, device: str) -> bool:
+        if device == "gimbal":
+            return self.gimbal.is_suspect()
+        return self._wheel is not None and self._wheel.suspect
 
     def wheel_off_speed(self) -> bool:
         return self._wheel_speed.tripped()
 
-    def restart(self, was_disabled: bool) -> None:
-        """For a unit that is about to be restored."""
-        self.gimbal_data = self._data_monitor("gimbal")
+    def reopen_wheel(self) -> None:
+        """Its finding has been acted on."""
+        if self._wheel is not None:
+            self._wheel.restart()
+
+    def restart_wheel(self) -> None:
+        """For one that is about to be restored, like the next."""
         self.wheel_data = self._data_monitor("wheel")
+        self.reopen_wheel()
+
+    def restart_gimbal(self, was_disabled: bool) -> None:
+        self.gimbal_data = self._data_monitor("gimbal")
         if was_disabled:
             self.gimbal = GimbalMonitor(self._index, self._vehicle, self._thresholds, self._balance)
         else:
             self.gimbal.weakness.forget()
+
+    def _wheel_usable(self, reading: UnitReading, now: float, findings: list[Finding]) -> bool:
+        return self.wheel_data.usable(
+            now, reading.wheel_stamp, reading.wheel_momentum, reading.wheel_valid, findings
+        )
 
     def _data_monitor(self, device: str) -> DataMonitor:
         return DataMonitor(device, self._index, self._thresholds.silence, self._vehicle.period)

@@ -3,7 +3,7 @@
 from typing import Final
 
 from fsw.faults.momentum_balance import MomentumBalance
-from fsw.maths.vector import Vec3, add_scaled, dot, sub, zeros
+from fsw.maths.vector import Vec3, add_scaled, dot, multiply, norm, sub, zeros
 
 GYRO_MARGIN: Final = 8.0  # sigmas of the body's momentum that the unseen travel should amount to
 
@@ -16,6 +16,7 @@ class UnseenTravel:
         self._balance = balance
         self._wheel_momentum = wheel_momentum
         self._plain_to_gyro = GYRO_MARGIN * balance.noise / wheel_momentum
+        self._lever = 1.0  # the size of its column: by its wheel's speed, and about the free axes
         self._since = 0.0
         self._expected_before = 0.0
         self._creep = 0.0  # rad/s that were asked, and not seen, at the start
@@ -36,7 +37,8 @@ class UnseenTravel:
         encoder. While the creep is most of the travel, it is the only evidence, and counts.
         """
         self.travel = travel = expected - self._expected_before
-        waited = time - self._since
+        column = multiply(column, self._balance.free_axes)
+        waited, self._lever = time - self._since, norm(column)
         fresh = abs(travel - self._creep * waited)
         foresight = waited if fresh >= abs(travel) else waited * fresh / abs(travel)
         foreseen = add_scaled(self._momentum_before, self._torque_before, foresight)
@@ -45,7 +47,7 @@ class UnseenTravel:
         self._weight += telling * telling * self._wheel_momentum * dot(column, column)
 
     def is_plain(self) -> bool:
-        return abs(self.travel) > self._plain_to_gyro
+        return abs(self.travel) * self._lever > self._plain_to_gyro
 
     def is_felt(self) -> bool:
         return self._correlation > 0.5 * self._weight

@@ -7,7 +7,7 @@ from fsw.estimation.envelope import EnvelopeReach
 from fsw.estimation.state import State
 from fsw.faults.findings import Finding
 from fsw.faults.persistence import Persistence
-from fsw.maths.vector import norm, scale, sub, transform, zeros
+from fsw.maths.vector import multiply, norm, scale, sub, transform, zeros
 from fsw.momentum.stored import INERTIA_ERROR
 from fsw.vehicle.health import Health
 from fsw.vehicle.specification import Vehicle
@@ -44,7 +44,9 @@ class VehicleMonitor:
         cluster = state.cluster
         if not cluster.units:
             return
-        held = sub(state.total_momentum(), cluster.fixed_momentum(health))
+        held = multiply(
+            sub(state.total_momentum(), cluster.fixed_momentum(health)), cluster.free_axes
+        )
         size, in_body = norm(held), norm(transform(state.inertia, state.rate))
         least = size - INERTIA_ERROR * in_body - ENVELOPE_ERROR * cluster.wheel_momentum
         beyond = least > 0.0 and least > self._envelope.reach(

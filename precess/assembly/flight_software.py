@@ -68,6 +68,7 @@ def _monitors(scenario: Scenario, vehicle: Vehicle) -> Monitors | None:
         settings.rate_tolerance,
         settings.servo_tolerance,
         settings.wheel_tolerance,
+        settings.wheel_friction,
         settings.progress_s,
         settings.settling_s or _settling_time(scenario, vehicle),
         math.radians(max(scenario.expect.settle_angle_deg(), scenario.expect.track_deg or 0.0)),
@@ -86,7 +87,7 @@ def _settling_time(scenario: Scenario, vehicle: Vehicle) -> float:
         )
         for each in sets
     )
-    return 4.0 / gain + (math.pi / vehicle.cluster.max_rate if vehicle.cluster.units else 0.0)
+    return 4.0 / gain + (math.pi / vehicle.cluster.max_rate if scenario.cluster else 0.0)
 
 
 def _guidance_manager(scenario: Scenario, vehicle: Vehicle) -> GuidanceManager:

@@ -24,6 +24,9 @@ class FaultManagerSettings(Settings):
     rate_tolerance: float = Field(0.03, ge=1e-3, le=1, description="A share of the rate limit")
     servo_tolerance: float = Field(0.25, ge=0, le=10, description="A share of the servo's lag")
     wheel_tolerance: float = Field(0.05, gt=0, le=1, description="A share of a wheel's momentum")
+    wheel_friction: float = Field(
+        0.2, ge=0, le=1, description="That a commanded wheel may have: a share of its torque limit"
+    )
     progress_s: Positive | None = Field(
         None, description="Without coming nearer the target; left out, ample for a whole turn"
     )
