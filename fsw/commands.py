@@ -93,8 +93,8 @@ class Fault(Command):
     kind: str
     duration: float = math.inf  # the executive clears the fault when it has passed
     effectiveness: float = 0.5  # degraded
-    ripple: float = 0.0  # degraded torquer: depth
-    ripple_frequency: float = 0.0  # degraded torquer: rad/s
+    ripple: float = 0.0  # degraded wheel or torquer: depth
+    ripple_frequency: float = 0.0  # degraded wheel or torquer: rad/s
     rate: float | None = None  # runaway; None is the full rate against the present command
     angle: float = 0.0  # encoder_bias, heading_step and tilt_step
     gyro_bias: Vec3 = (0.0, 0.0, 0.0)  # imu bias

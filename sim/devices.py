@@ -135,6 +135,8 @@ class SimulatedDevices(Devices):
             motor.stuck = on
         elif fault.kind == "degraded":
             motor.effectiveness = fault.effectiveness if on else 1.0
+            motor.ripple = fault.ripple if on else 0.0
+            motor.ripple_frequency = fault.ripple_frequency
         elif fault.kind == "runaway":
             against = math.copysign(motor.max_torque, -motor.demand)
             motor.running_away = on

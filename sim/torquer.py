@@ -7,17 +7,19 @@ from fsw.maths.vector import Vec3, multiply, zeros
 from sim.disturbances import Disturbance
 
 
-class TorquerAxis:
-    """Effectiveness a + b (cos(w t) - 1) / 2: the paper's equation 8."""
+def rippled(effectiveness: float, ripple: float, phase: float) -> float:
+    """a + b (cos(w t) - 1) / 2: the paper's equation 8."""
+    return effectiveness + 0.5 * ripple * (math.cos(phase) - 1.0)
 
+
+class TorquerAxis:
     def __init__(self) -> None:
         self.effectiveness = 1.0
         self.ripple = 0.0
         self.ripple_frequency = 0.0
 
     def share(self, time: float) -> float:
-        swing = math.cos(self.ripple_frequency * time) - 1.0
-        return self.effectiveness + 0.5 * self.ripple * swing
+        return rippled(self.effectiveness, self.ripple, self.ripple_frequency * time)
 
 
 class Torquer(Disturbance):

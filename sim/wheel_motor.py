@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fsw.maths.vector import clip
 from sim.delay_line import DelayLine
+from sim.torquer import rippled
 
 
 @dataclass(frozen=True)
@@ -24,17 +25,23 @@ class WheelMotor:
         self.demand = 0.0
         self.powered = True
         self.effectiveness = 1.0
+        self.ripple = 0.0  # of the effectiveness
+        self.ripple_frequency = 0.0
         self.stuck = False  # at its speed, for as long as it has power
         self.running_away = False
         self.runaway_torque = 0.0
         self.braking = 0.0  # N m, of a failed bearing; the motor then gives nothing
+        self._time = 0.0
         self._flaws = flaws or MotorFlaws()
         self._delay = DelayLine(self._flaws.command_delay)
 
     def advance(self, momentum: float, dt: float) -> float:
         """The wheel's momentum after this time."""
-        most = self.max_torque
-        torque = clip(self._delay.advance(self.demand, dt), -most, most) * self.effectiveness
+        most, share = self.max_torque, self.effectiveness
+        if self.ripple > 0.0:
+            share = rippled(share, self.ripple, self.ripple_frequency * (self._time + 0.5 * dt))
+        self._time += dt
+        torque = clip(self._delay.advance(self.demand, dt), -most, most) * share
         if self.braking > 0.0:
             return momentum - clip(momentum, -self.braking * dt, self.braking * dt)
         if not self.powered:

@@ -34,7 +34,7 @@ FAULTS: dict[str, dict[str, tuple[str, ...]]] = {
     "wheel": {
         "spin_down": ("spin_down_s",),
         "stuck": (),
-        "degraded": ("effectiveness",),
+        "degraded": ("effectiveness", "ripple", "ripple_hz"),
         "runaway": ("torque_nm",),
         "silent": (),
     },
@@ -112,7 +112,7 @@ class InjectSettings(Settings):
     step_deg: Number | None = Field(None, description="heading_step, tilt_step; left out: 5")
     boot_s: NotNegative | None = Field(None, description="restart; left out: 1.5")
     spin_down_s: Positive | None = Field(None, description="spin_down; left out: 20")
-    ripple: Share | None = Field(None, description="degraded torquer")
+    ripple: Share | None = Field(None, description="degraded wheel or torquer")
     ripple_hz: NotNegative | None = None
 
     @model_validator(mode="after")

@@ -8,6 +8,9 @@ from pytest import approx
 
 import precess
 from precess.assembly.plant import build_plant
+from precess.assembly.vehicle import build_vehicle
+from sim.devices import SimulatedDevices
+from sim.sensors import SensorModel
 
 TORQUE, HIGHEST = 0.2, 4.0  # of the example's wheels
 
@@ -67,3 +70,15 @@ def test_a_reaction_wheel_is_tipped_and_misread_but_has_no_gimbal():
 def test_a_list_of_true_units_counts_the_reaction_wheels():
     with pytest.raises(precess.InputError, match=r"truth\.units.*needs 4 values"):
         precess.load("reaction-wheels", {"truth.units": [{}, {}]})
+
+
+def test_a_weak_wheels_ripple_is_lees():
+    """The integral of a + b (cos(w t) - 1) / 2 over a quarter of its period."""
+    weak = {"unit": "wheel1", "fault": "degraded", "effectiveness": 0.7, "ripple": 0.2, "ripple_hz": 1}
+    scenario = precess.load("reaction-wheels", {"timeline": [{"at_s": 0, "inject": weak}]})
+    plant = build_plant(scenario)
+    devices = SimulatedDevices(plant, SensorModel(), build_vehicle(scenario).cluster.units)
+    assert devices.inject(scenario.timeline[0].command()) == ""
+    plant.cmgs[0].motor.demand = TORQUE
+    plant.advance_to(0.25)
+    assert plant.cmgs[0].momentum == approx(TORQUE * (0.6 * 0.25 + 0.1 / math.tau), rel=1e-4)

@@ -105,6 +105,12 @@ def test_lees_cases_track_after_the_faults_and_estimate_them(case, first_fault_s
     assert -45 < np.degrees(np.angle(response)) < 0
 
 
+@pytest.mark.parametrize("case", [1, 2])
+def test_lees_cases_track_on_reaction_wheels(case):
+    result = precess.run(f"lee-wheels-{case}", record=False)
+    assert result.passed and result.tracking_error_deg < 0.01
+
+
 def test_saturation_handling_reaches_the_target_where_the_printed_law_does_not():
     scenario = precess.load("lee-clipped")
     assert precess.run(scenario, record=False).final_error_deg < 0.001
