@@ -74,7 +74,13 @@ def test_a_list_of_true_units_counts_the_reaction_wheels():
 
 def test_a_weak_wheels_ripple_is_lees():
     """The integral of a + b (cos(w t) - 1) / 2 over a quarter of its period."""
-    weak = {"unit": "wheel1", "fault": "degraded", "effectiveness": 0.7, "ripple": 0.2, "ripple_hz": 1}
+    weak = {
+        "unit": "wheel1",
+        "fault": "degraded",
+        "effectiveness": 0.7,
+        "ripple": 0.2,
+        "ripple_hz": 1,
+    }
     scenario = precess.load("reaction-wheels", {"timeline": [{"at_s": 0, "inject": weak}]})
     plant = build_plant(scenario)
     devices = SimulatedDevices(plant, SensorModel(), build_vehicle(scenario).cluster.units)
