@@ -27,9 +27,11 @@ from fsw import events
 from fsw.control.gain_schedule import Laws
 from fsw.events import Event
 from fsw.maths import quaternion
-from precess.assembly.user_laws import UserControl
+from precess.assembly.user_laws import UserLaws
+from precess.assembly.user_stages import UserControl
 from precess.rig.backend import RigBackend
 from precess.rig.file import load_rig
+from precess.scenario.laws import ControlSettings
 from precess.session.runner import Runner
 from precess.session.session import Session
 
@@ -165,7 +167,9 @@ def _strike(case: Case, session: Session) -> None:
 
 def _swap_the_law(session: Session, law: FaultyLaw) -> None:
     schedule = session.flight.schedule
-    schedule._usual = Laws(UserControl(law, session._law_raised), schedule._usual.steering)
+    own = UserLaws(control=law, on_error=session._law_raised)
+    settings = ControlSettings.model_validate(own.overrides()["control"])
+    schedule._usual = Laws(UserControl(settings, own), schedule._usual.steering)
 
 
 def _trip(device: object) -> None:

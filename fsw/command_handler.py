@@ -1,15 +1,23 @@
 """What each command does to the flight software, and when it is refused."""
 
-from typing import Final
+from typing import Final, Protocol
 
-from fsw.commands import Command, Restore, Resume, Safe, Slew, Stop, TrackTarget
+from fsw.commands import Command, OpenLoop, Restore, Resume, Safe, Set, Slew, Stop, TrackTarget
 from fsw.estimation.state import State
 from fsw.faults.manager import FaultManager
 from fsw.guidance.manager import GuidanceManager
 from fsw.guidance.plan import Plan
+from fsw.maths.vector import Vec3
 from fsw.modes import ModeMachine
 
 IN_SAFE_MODE: Final = "in safe mode; send resume first"
+
+
+class Retuner(Protocol):
+    """Whoever built the laws and monitors knows how to give them new settings."""
+
+    def retune(self, command: Set, last_torque: Vec3) -> str:
+        """Returns why it is refused, and then changes nothing; or an empty string."""
 
 
 class CommandHandler:
@@ -36,6 +44,8 @@ class CommandHandler:
             )
         elif isinstance(command, Plan):
             return IN_SAFE_MODE if modes.safe_reason else self._guidance.load(command)
+        elif isinstance(command, OpenLoop):
+            return IN_SAFE_MODE if modes.safe_reason else self._guidance.open_loop(command, state)
         elif isinstance(command, Safe):
             modes.go_safe("commanded")
         elif isinstance(command, Resume):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Final
+from typing import Any, Final
 
 from fsw.maths.quaternion import Quat
 from fsw.maths.vector import Vec3
@@ -57,6 +57,21 @@ class TrackTable(TrackTarget):
     peak_rate: float
     peak_tilt: float
     peak_swings: Vec3  # of each body axis from the reference frame's
+
+
+@dataclass(frozen=True)
+class OpenLoop(Command):
+    """Gimbal rates in place of the laws', for a time."""
+
+    rates: Sequence[float]
+    duration: float
+
+
+@dataclass(frozen=True)
+class Set(Command):
+    """New gains and thresholds, by their keys in the scenario. The sender has checked them."""
+
+    changes: dict[str, Any]
 
 
 @dataclass(frozen=True)

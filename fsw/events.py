@@ -54,6 +54,9 @@ MODE: Final = _declare("mode", "", "The mode changed to the one named")
 ABORTED: Final = _declare("abort", "aborted", "The run cannot go on")
 PHASE: Final = _declare("phase", "", "A rig begins `checks`, `start_up`, `flight` or `shut_down`")
 
+OPEN_LOOP_ENDED: Final = _declare(
+    "info", "open_loop_ended", "Its time is up, and the laws fly again"
+)
 DETOUR: Final = _declare("info", "detour", "A slew is flown round the tilt limit")
 RATE_LIMITED: Final = _declare(
     "info", "rate_limit", "Step, smooth or table guidance would have passed the body-rate limit"

@@ -2,8 +2,8 @@
 
 import math
 
-from fsw.command_handler import CommandHandler
-from fsw.commands import Command, Stop
+from fsw.command_handler import CommandHandler, Retuner
+from fsw.commands import Command, Set, Stop
 from fsw.control.gain_schedule import GainSchedule
 from fsw.estimation.estimator import Correction, Estimator
 from fsw.events import Event
@@ -30,6 +30,7 @@ class FlightSoftware:
         guidance: GuidanceManager,
         schedule: GainSchedule,
         limiter: Limiter,
+        retuner: Retuner,
         unloading: TorquerUnloading | None = None,
     ) -> None:
         self.events: list[Event] = []  # whoever runs the step empties this
@@ -44,6 +45,7 @@ class FlightSoftware:
         self.reference = guidance.reference
         self.torque: Vec3 = zeros()  # wanted on the body
         self.demands = limiter.demands
+        self._retuner = retuner
         self._unloading = unloading
         self._on_rig = vehicle.on_rig
         self._guard: RateGuard | None = None
@@ -87,6 +89,8 @@ class FlightSoftware:
         """Take a command for the coming step. Returns why it is refused, or an empty string."""
         if self._on_rig and isinstance(command, Stop):  # its shut-down slows those wheels
             self.estimator.hold_cmg_speeds()
+        if isinstance(command, Set):
+            return self._retuner.retune(command, self.torque)
         return self._commands.obey(command, self.state)
 
     def start_unit_from(self, index: int, rate: float, demand: float, effectiveness: float) -> None:

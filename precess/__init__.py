@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from precess.api.operators import connect, rehearse
     from precess.api.procedure import run_procedure
     from precess.api.running import run
-    from precess.assembly.user_laws import ControlInput, SteeringInput
+    from precess.assembly.user_stages import ControlInput, GuidanceInput, SteeringInput
     from precess.inputs.errors import InputError
     from precess.log.reader import Log, read_log
     from precess.operator.client import Operator
@@ -32,6 +32,7 @@ __all__ = [
     "ControlInput",
     "Controller",
     "ControllerOutput",
+    "GuidanceInput",
     "InputError",
     "LinkError",
     "Log",
@@ -52,9 +53,10 @@ __all__ = [
 
 _HOMES = {
     "CheckError": "operator.errors",
-    "ControlInput": "assembly.user_laws",
+    "ControlInput": "assembly.user_stages",
     "Controller": "api.controller",
     "ControllerOutput": "api.controller",
+    "GuidanceInput": "assembly.user_stages",
     "InputError": "inputs.errors",
     "LinkError": "operator.errors",
     "Log": "log.reader",
@@ -64,7 +66,7 @@ _HOMES = {
     "Result": "session.result",
     "Scenario": "scenario.model",
     "Status": "operator.status",
-    "SteeringInput": "assembly.user_laws",
+    "SteeringInput": "assembly.user_stages",
     "connect": "api.operators",
     "load": "scenario.files",
     "read_log": "log.reader",

@@ -9,7 +9,7 @@ from fsw.modes import PARKING, SAFE
 from fsw.steering.steering import Steering
 
 
-@dataclass(frozen=True)
+@dataclass
 class Laws:
     control: ControlLaw
     steering: Steering

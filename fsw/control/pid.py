@@ -28,6 +28,12 @@ class Pid(ControlLaw):
         self._integral: Vec3 = zeros()
         self._wanted: Vec3 = zeros()
 
+    def retune(self, kp: Vec3, kd: Vec3, ki: Vec3) -> None:
+        """The integral is a torque, so it stays as it is. With no gain it could never unwind."""
+        self._feedback, self._ki = Pd(kp, kd), ki
+        kept = (1.0 if ki[0] else 0.0, 1.0 if ki[1] else 0.0, 1.0 if ki[2] else 0.0)
+        self._integral = multiply(self._integral, kept)
+
     def reset(self) -> None:
         self._integral = self._wanted = zeros()
 

@@ -35,6 +35,10 @@ class Predictive(ControlLaw):
         self._unexplained: Vec3 = zeros()  # d, as an acceleration
         self._disturbance: Vec3 = zeros()
 
+    def retune(self, bandwidth: float) -> None:
+        """A bandwidth that is given is left alone. The observer keeps what it has learnt."""
+        self._bandwidth, self._reduction, self._rest = bandwidth, None, None
+
     def reset(self) -> None:
         self._started = False
         self._unexplained = self._disturbance = zeros()

@@ -52,10 +52,15 @@ class SlidingMode(ControlLaw):
         self._gains = gains
         self._slopes: list[Vec3] = [zeros()] * gains.interval_cycles
         self._cycle = 0
+        self._retuned = False
         self._last_error: Vec3 = zeros()
         self._explained: Vec3 = zeros()
         self._wanted: Vec3 = zeros()
         self._estimate: Vec3 = zeros()
+
+    def retune(self, gains: SlidingGains) -> None:
+        """With the same interval."""
+        self._gains, self._retuned = gains, True
 
     def reset(self) -> None:
         for slot in range(len(self._slopes)):
@@ -70,6 +75,8 @@ class SlidingMode(ControlLaw):
         approach, approach_change = self._approach(state, error, relative)
         feed_forward = sub(to_body(error, reference.acceleration), cross(relative, reference_rate))
         self._explain(state)
+        if self._retuned:
+            self._explain_new_gains(add(relative, approach), state.dt)
         fault = self._learn(sub(add(relative, approach), self._explained), state.dt)
         feedback = add(add(approach_change, fault), transform(self._gains.l2, self._explained))
         self._estimate = transform(state.inertia, fault)
@@ -101,11 +108,18 @@ class SlidingMode(ControlLaw):
         return rate, change
 
     def _explain(self, state: State) -> None:
-        if math.isinf(self._gains.max_torque):
-            return
-        excess = transform(state.inverse_inertia, sub(state.delivered_torque(), self._wanted))
+        excess = zeros()
+        if not math.isinf(self._gains.max_torque):
+            excess = transform(state.inverse_inertia, sub(state.delivered_torque(), self._wanted))
         growth = sub(excess, transform(self._gains.l2, self._explained))
         self._explained = add_scaled(self._explained, growth, state.dt)
+
+    def _explain_new_gains(self, error: Vec3, dt: float) -> None:
+        """They make e step. That is no fault, and learnt as one it would jolt an interval later."""
+        self._retuned = False
+        if self._cycle > 0:
+            slope = self._slopes[(self._cycle - 1) % len(self._slopes)]
+            self._explained = sub(error, add_scaled(self._last_error, slope, dt))
 
     def _learn(self, error: Vec3, dt: float) -> Vec3:
         slot = self._cycle % len(self._slopes)

@@ -22,6 +22,11 @@ class DataMonitor:
         self._invalid = Persistence(patience, period)
         self._in_order = Persistence(patience + RETURN, period)
 
+    def retune(self, patience: float) -> None:
+        self._silent.retime(patience)
+        self._invalid.retime(patience)
+        self._in_order.retime(patience + RETURN)
+
     def usable(
         self, now: float, stamp: float, value: float, valid: bool, findings: list[Finding]
     ) -> bool:

@@ -57,6 +57,10 @@ class GimbalMonitor:
         self._changed_at = self._expected_at_change = 0.0  # when the encoder last changed at all
         self._doubted = False
 
+    def retune(self, tolerance: float) -> None:
+        self._runaway.tolerance = self._standstill.tolerance = tolerance
+        self.weakness.retune(tolerance)
+
     def follow(self, demand: float, dt: float) -> None:
         self._demand = demand
         self._expected.follow(demand, dt)

@@ -41,9 +41,22 @@ class ImuMonitor:
         sensors, period = vehicle.sensors, vehicle.period
         self.impaired = False
         self._gyro, self._source = _Outage(), _Outage()
+        self._noiseless = sensors.gyro_noise == 0.0 and sensors.attitude_noise == 0.0
+        self._gyro_patience = self._patience_at_rest = self._longest_gap = 0  # in cycles
+        self._source_due = self._source_patience = 0
+        self._most_variance = 0.0
+        self._was_at_rest = False
+        self._lost = False
+        self._reported: list[str] = []  # since it was last in good order
+        self._in_order = Persistence(RECOVERY, period)
+        self._jumps = 0
+        self._bias = GyroBiasMonitor(vehicle)
+        self.retune(vehicle, thresholds)
+
+    def retune(self, vehicle: Vehicle, thresholds: Thresholds) -> None:
+        sensors, period = vehicle.sensors, vehicle.period
         silence = max(thresholds.silence, 3.0 * sensors.gyro_period)
         self._gyro_patience = _cycles(silence, period)
-        self._noiseless = sensors.gyro_noise == 0.0 and sensors.attitude_noise == 0.0
         delay = sensors.delay + sensors.gyro_delay
         self._patience_at_rest = _cycles(silence + delay + STARTING_TO_MOVE, period)
         self._source_due = _cycles(max(silence, 1.5 * sensors.attitude_period), period)
@@ -51,12 +64,6 @@ class ImuMonitor:
         self._source_patience = _cycles(patience, period)
         self._longest_gap = _cycles(thresholds.imu_gap, period)
         self._most_variance = thresholds.attitude_sigma**2
-        self._was_at_rest = False
-        self._lost = False
-        self._reported: list[str] = []  # since it was last in good order
-        self._in_order = Persistence(RECOVERY, period)
-        self._jumps = 0
-        self._bias = GyroBiasMonitor(vehicle)
 
     def lost(self) -> bool:
         return self._lost

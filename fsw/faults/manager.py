@@ -73,7 +73,7 @@ class FaultManager:
         # While a table is parked its wheels slow down, and the rig's interlocks watch the body.
         monitors.check_devices(readings, state, health, last_demands, not modes.parking, findings)
         if not modes.parking:
-            pointing = modes.mode is ACTIVE or modes.mode is DEGRADED
+            pointing = (modes.mode is ACTIVE or modes.mode is DEGRADED) and not reference.open_loop
             monitors.check_vehicle(
                 readings, state, health, reference, pointing, findings, self._events
             )

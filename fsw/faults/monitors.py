@@ -40,6 +40,15 @@ class Monitors:
         ]
         self._common_cause = CommonCause(vehicle.cluster, self.units)
 
+    def retune(self, thresholds: Thresholds) -> None:
+        """What the monitors have learnt and counted so far is kept."""
+        self._servo_tolerance = thresholds.servo_tolerance
+        self.imu.retune(self._vehicle, thresholds)
+        self.progress.retune(thresholds)
+        self.stall.retune(thresholds)
+        for unit in self.units:
+            unit.retune(thresholds)
+
     def check_devices(
         self,
         readings: Readings,

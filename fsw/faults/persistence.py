@@ -12,6 +12,13 @@ class Persistence:
         self._count = 0
         self._period = period
 
+    def retime(self, seconds: float) -> None:
+        """One that has tripped stays so, and one that is now overdue trips at its next check."""
+        tripped, self._checks = self.tripped(), max(2, round(seconds / self._period))
+        self._count = (
+            max(self._count, self._checks) if tripped else min(self._count, self._checks - 1)
+        )
+
     def trips(self, condition: bool) -> bool:
         self._count = self._count + 1 if condition else 0
         return self._count == self._checks

@@ -29,6 +29,9 @@ class ProgressMonitor:
         self._progress_time = 0.0
         self._drift: Vec3 = zeros()  # the unasked rate, smoothed over a quarter of the patience
 
+    def retune(self, thresholds: Thresholds) -> None:
+        self._given_patience = thresholds.progress or 0.0
+
     def expect_new_progress(self) -> None:
         self._least_error = math.inf
 

@@ -25,7 +25,7 @@ class Runaway:
         self.implied = 0.0  # the demand that its motion implies
         self._lag = vehicle.cluster.lag
         self._max_accel = vehicle.cluster.max_accel
-        self._tolerance = tolerance
+        self.tolerance = tolerance
         self._lowest = self._highest = 0.0  # of the recent demands
         self._side = 0.0
         self._rate = 0.0
@@ -40,7 +40,7 @@ class Runaway:
         self.implied = spans.rate + self._lag * spans.acceleration
         side = math.copysign(1.0, self.implied - demand)
         away = side * spans.acceleration
-        margin = self._tolerance + NOISE_MARGIN * spans.demand_noise(noise, self._lag)
+        margin = self.tolerance + NOISE_MARGIN * spans.demand_noise(noise, self._lag)
         departed = abs(self.implied - demand) > margin
         self.departures = self.departures + 1 if departed and side == self._side else int(departed)
         self.flat_out = away > FLAT_OUT * self._max_accel

@@ -22,7 +22,7 @@ class ScaledModel:
         # A servo that answers within a cycle gains on its demand by what a cycle can hide.
         self._noise += 0.2 * max(vehicle.period - lag, 0.0) * vehicle.cluster.max_accel
         self._lag = lag
-        self._tolerance = tolerance
+        self.tolerance = tolerance
         self._implied = self._demand = 0.0
         self._spans = 0
         self._blocks = 0  # in a row with this share
@@ -43,7 +43,7 @@ class ScaledModel:
             return False
         implied, demand = self._implied / SPANS, self._demand / SPANS
         self._implied, self._demand, self._spans = 0.0, 0.0, 0
-        departs = abs(demand - implied) > self._tolerance + self._noise
+        departs = abs(demand - implied) > self.tolerance + self._noise
         self._departed += int(departs)
         if not departs or implied * demand <= 0.0:
             self._blocks = 0

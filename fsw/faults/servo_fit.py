@@ -47,7 +47,7 @@ class ServoFit:
         self.excess = 0.0  # sigmas by which it moved more than foreseen, along its demand
         self.lessons = 0  # spans that were learned from
         self._max_rate, self._max_accel = cluster.max_rate, cluster.max_accel
-        self._tolerance = tolerance
+        self.tolerance = tolerance
         self._shortest_lag = 0.4 * cluster.lag
         self._usual_lag = self.filter.mean[LAG]
         self._seen_integral = 0.0  # when the gimbal's motion last bore it out
@@ -75,7 +75,7 @@ class ServoFit:
         miss = rate + self._lag * spans.acceleration + self._friction * side - drive
         rate_noise = noise / spans.length
         self.fits = False
-        if spans.slower_rate < 0.5 * self._tolerance + 3.0 * rate_noise:
+        if spans.slower_rate < 0.5 * self.tolerance + 3.0 * rate_noise:
             return False
         if saturated and miss * spans.acceleration < 0.0:
             self.fits = True
@@ -84,7 +84,7 @@ class ServoFit:
         self._seen_integral = self._integral
         if (
             may_rest
-            and abs(miss) < 0.2 * self._tolerance
+            and abs(miss) < 0.2 * self.tolerance
             and self._rested < min(self.lessons // 8, RESTING_SPANS)
         ):
             self.fits = True
@@ -97,20 +97,20 @@ class ServoFit:
     def clear_integral(self) -> None:
         self._catch_up()
         self._integral = self._seen_integral = 0.0
-        self.filter.reset(INTEGRAL, 0.0, self._tolerance)
+        self.filter.reset(INTEGRAL, 0.0, self.tolerance)
 
     def assume_share(self, share: float) -> None:
         self._share = share
         self.filter.reset(SHARE, share, KNOWN_SHARE)
 
     def afresh(self, share: float) -> "ServoFit":
-        other = ServoFit(self._vehicle, self._measured, self._tolerance)
+        other = ServoFit(self._vehicle, self._measured, self.tolerance)
         other.assume_share(share)
         return other
 
     def with_share_open(self) -> "ServoFit":
         self._catch_up()
-        other = ServoFit(self._vehicle, self._measured, self._tolerance)
+        other = ServoFit(self._vehicle, self._measured, self.tolerance)
         other.filter.copy_from(self.filter)
         other.filter.reset(SHARE, self._share, 0.3)
         other.filter.diffuse(INTEGRAL, min(self._corner * self._lag, 1.0) ** 2 * self._demand**2)
@@ -145,7 +145,7 @@ class ServoFit:
 
     def least_visible(self) -> float:
         """The smallest error of rate that stands out from what the model leaves unexplained."""
-        return self._tolerance + 3.0 * math.sqrt(self._scatter)
+        return self.tolerance + 3.0 * math.sqrt(self._scatter)
 
     def shortest_lag(self) -> float:
         return max(self._lag - 3.0 * self.sigma(LAG), min(self._shortest_lag, self._lag))
@@ -209,7 +209,7 @@ class ServoFit:
         self._by_corner = self._by_share = self._by_delay = self._integral_doubt = 0.0
 
     def _learn(self, weights: list[float], miss: float, noise: float, dt: float) -> None:
-        kalman, tolerance = self.filter, self._tolerance
+        kalman, tolerance = self.filter, self.tolerance
         self._catch_up()
         kalman.diffuse(FRICTION, 0.01 * tolerance * tolerance * dt)  # it changes with the angle
         predicted, doubt = kalman.predicted(weights)

@@ -45,19 +45,30 @@ class StallMonitor:
         self.reason = ""  # while it is stalled
         self._vehicle = vehicle
         self._band = thresholds.settle_angle
-        interval = check_interval(vehicle)
-        self._samples = max(math.ceil(thresholds.settling / interval), LEAST_SAMPLES)
-        self._span = span = self._samples * interval
-        self._attainable_speeds = [  # within a window: as it is built, and on its wheels
-            min(pace.acceleration * span, pace.speed, vehicle.max_body_rate)
-            for pace in (Pace(vehicle, on_wheels=False), Pace(vehicle, on_wheels=True))
-        ]
+        self._samples = 0
+        self._span = 0.0
+        self._attainable_speeds: list[float] = []  # within a window: as built, and on its wheels
         self._side: Vec3 = zeros()
         self._window = _Window()
         self._before: _Window | None = None
         self._least_distance = math.inf
         self._idle_windows = 0
         self._retargeted = False
+        self.retune(thresholds)
+
+    def retune(self, thresholds: Thresholds) -> None:
+        vehicle = self._vehicle
+        interval = check_interval(vehicle)
+        samples = max(math.ceil(thresholds.settling / interval), LEAST_SAMPLES)
+        if samples == self._samples:
+            return
+        self._samples = samples
+        self._start_over(self._side)  # windows of two lengths cannot be compared
+        self._span = span = self._samples * interval
+        self._attainable_speeds = [
+            min(pace.acceleration * span, pace.speed, vehicle.max_body_rate)
+            for pace in (Pace(vehicle, on_wheels=False), Pace(vehicle, on_wheels=True))
+        ]
 
     def expect_new_progress(self) -> None:
         self._retargeted = True

@@ -23,7 +23,7 @@ class Standstill:
         self._lag, self._max_accel = cluster.lag, cluster.max_accel
         self._delay = vehicle.sensors.delay
         self._step = vehicle.sensors.encoder_step
-        self._tolerance = tolerance
+        self.tolerance = tolerance
         self._play = play
         # A runaway on its way through zero dwells within the band for 4 sqrt(step / acceleration).
         self._shortest = max(SHORTEST, 4.5 * math.sqrt(self._step / cluster.max_accel)) - 1e-9
@@ -54,7 +54,7 @@ class Standstill:
         ahead = self._most if self._heading > 0.0 else -self._least
         unexplained = self.missed - self._play
         if fit is None and self._heading != 0.0:
-            unexplained = max(unexplained, ahead - 0.25 * SHORTEST * self._tolerance)
+            unexplained = max(unexplained, ahead - 0.25 * SHORTEST * self.tolerance)
         early = max(unexplained, self.missed - 0.5 * self._play)
         self.suspect = early > self._band(noise) and self.waited > 0.5 * SHORTEST
         if unexplained > self._band(noise) + self._step and self._overdue_since > self.waited:
@@ -71,12 +71,12 @@ class Standstill:
     def _follow(self, demand: float, load: float, dt: float) -> None:
         fit, rate = self._fit, self._rate
         side = math.copysign(1.0, rate or demand)
-        push = side * demand - self._tolerance
+        push = side * demand - self.tolerance
         if fit is not None:
             if rate == 0.0 and push <= 0.0:
                 return
             integral = fit.least_integral(side)
-            push = fit.least_push(demand, load, side, rate == 0.0) - self._tolerance
+            push = fit.least_push(demand, load, side, rate == 0.0) - self.tolerance
             push += integral - MODEL_ERROR * abs(integral)
         gap, lag = push - side * rate, self._lag
         if fit is not None:

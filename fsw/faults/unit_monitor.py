@@ -35,6 +35,14 @@ class UnitMonitor:
         self._wheel_speed = Persistence(WHEEL_PERSISTENCE, vehicle.period)
         self._usual_ratio = 0.0
 
+    def retune(self, thresholds: Thresholds) -> None:
+        self._thresholds, self._wheel_tolerance = thresholds, thresholds.wheel_tolerance
+        self.gimbal_data.retune(thresholds.silence)
+        self.wheel_data.retune(thresholds.silence)
+        self.gimbal.retune(thresholds.rate_tolerance * self._vehicle.cluster.max_rate)
+        if self._wheel is not None:
+            self._wheel.retune(thresholds)
+
     def check_gimbal(
         self,
         reading: UnitReading,

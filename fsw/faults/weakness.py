@@ -35,6 +35,11 @@ class Weakness:
         self._spans = 0
         self._demand = 0.0  # its mean size in the trial
 
+    def retune(self, tolerance: float) -> None:
+        self.fit.tolerance = self._scaled.tolerance = tolerance
+        if self._rival is not None:
+            self._rival.tolerance = tolerance
+
     def forget(self) -> None:
         """The unit has been mended."""
         self.fit = self.fit.afresh(1.0)

@@ -37,11 +37,15 @@ class WheelMonitor:
         self._index = index
         self._most = wheel.max_torque
         self._top = wheel.highest_momentum
-        self._overspeed = (1.0 + thresholds.wheel_tolerance) * wheel.highest_momentum
-        self._friction = thresholds.wheel_friction * wheel.max_torque
+        self._overspeed = self._friction = 0.0
         self._late = (LAG + vehicle.period + vehicle.sensors.delay) * wheel.max_torque
         self._up, self._down, self._short = Departure(), Departure(), Departure()
         self._side = 0.0  # of the strong demand
+        self.retune(thresholds)
+
+    def retune(self, thresholds: Thresholds) -> None:
+        self._overspeed = (1.0 + thresholds.wheel_tolerance) * self._top
+        self._friction = thresholds.wheel_friction * self._most
 
     def restart(self) -> None:
         """A finding is repeated until this, for the answer may be to wait."""

@@ -57,6 +57,9 @@ class AgileGuidance(Guidance):
         self._approach = Approach(-math.inf, 1.0, zeros(), zeros(), zeros())
         self._new_target = False
 
+    def retune(self, closing_gain: float) -> None:
+        self._gain, self._shortest = closing_gain, SHORTEST / closing_gain
+
     def restart(self, state: State, reference: Reference) -> None:
         reference.arriving, self._new_target = False, True
 

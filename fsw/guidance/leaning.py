@@ -35,6 +35,7 @@ EMPTY: Final = 0.15  # of the momentum at which it starts; the way back takes ab
 OVERDUE: Final = 1.5  # of the same; it is not getting its chance, so the forecast must speak
 NEAR: Final = math.radians(2.0)  # a slew has ended once the table stays this near its target
 BACK: Final = math.radians(0.02)  # a step that any control law takes smoothly
+FASTEST_CLOSING: Final = 0.5  # 1/s
 SETTLING: Final = 4.0  # time constants of the path
 QUICKEST: Final = 10.0  # the same, for unloading; any quicker, and it could not stop in time
 FEEBLE: Final = 0.1  # of the torque that filled the cluster; it would hardly ever be on target
@@ -55,12 +56,15 @@ class Leaning:
         self._cone = vehicle.max_tilt - CLEARANCE
         self._inertia = max(norm(row) for row in vehicle.inertia)
         self._rate_limit = min(TOP_RATE, 0.25 * vehicle.max_body_rate)
-        self._gain = min(0.5, closing_gain)
+        self._gain = min(FASTEST_CLOSING, closing_gain)
         self._stage = POINTING
         self._waited = 0.0  # s in this stage; while pointing, s near the target
         self._hopeless = False  # at this target
         self._attitude: Quat = identity()
         self._rate: Vec3 = zeros()
+
+    def retune(self, closing_gain: float) -> None:
+        self._gain = min(FASTEST_CLOSING, closing_gain)
 
     def cancel(self, reference: Reference) -> None:
         """For a new target or another mode, which come first."""

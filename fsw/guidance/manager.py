@@ -3,11 +3,12 @@
 import math
 from typing import Final
 
-from fsw.commands import TrackNadir, TrackRate, TrackTable, TrackTarget
+from fsw.commands import OpenLoop, TrackNadir, TrackRate, TrackTable, TrackTarget
 from fsw.estimation.state import State
-from fsw.events import DETOUR, RATE_LIMITED, Event
+from fsw.events import DETOUR, OPEN_LOOP_ENDED, RATE_LIMITED, Event
 from fsw.guidance.leaning import Leaning
 from fsw.guidance.moving_target import MovingTarget, SteadyTurn, nadir_rate
+from fsw.guidance.open_loop import OpenLoopRates, wrong_rate_count
 from fsw.guidance.parking import Parking
 from fsw.guidance.plan import Plan
 from fsw.guidance.plan_follower import PlanFollower
@@ -57,6 +58,7 @@ class GuidanceManager:
         self._moving: MovingTarget | None = self._table  # the latest, which a slew does not forget
         self._tracking = table is not None
         self._leaning = leaning
+        self._open_loop: OpenLoopRates | None = None
         self._mode = STANDBY
         self._restart = True
 
@@ -93,6 +95,16 @@ class GuidanceManager:
         self._drop_manoeuvre()
         return ""
 
+    def open_loop(self, command: OpenLoop, state: State) -> str:
+        """Returns why it is refused, or an empty string."""
+        units = state.cluster.units
+        gimbals = sum(1 for unit in units if unit.gimballed)
+        if refusal := wrong_rate_count(len(command.rates), gimbals):
+            return f"it {refusal}"
+        self._drop_manoeuvre()
+        self._open_loop, self.reference.open_loop = OpenLoopRates(command, len(units)), True
+        return ""
+
     def is_tracking(self) -> bool:
         return self._tracking
 
@@ -100,6 +112,8 @@ class GuidanceManager:
         """Returns why the plan is refused, or an empty string."""
         if self._follower is None:
             return "a plan needs optimal guidance"
+        if self._open_loop is not None:
+            return "the gimbals are driven in open loop"
         if self._tracking:
             return "a plan needs a target at rest"
         return self._follower.load(plan, self.reference.target)
@@ -132,7 +146,9 @@ class GuidanceManager:
     def fly_plan(
         self, state: State, health: Health, last_demands: Demands, events: list[Event]
     ) -> list[WantedRate] | None:
-        """A plan's gimbal rates, in place of control and steering. None if there is none to fly."""
+        """A plan's or an operator's gimbal rates, in place of control and steering; or None."""
+        if self._open_loop is not None:
+            return self._fly_open_loop(self._open_loop, state, health, events)
         follower = self._follower
         if follower is None or not follower.follow(
             state, health, last_demands, self.reference, events
@@ -141,6 +157,17 @@ class GuidanceManager:
         self._restart = False  # guidance will only have to hold the target, or to carry on
         self.reference.timed = True
         return follower.rates
+
+    def _fly_open_loop(
+        self, given: OpenLoopRates, state: State, health: Health, events: list[Event]
+    ) -> list[WantedRate] | None:
+        self.reference.hold(state.attitude)  # pointing is taken up from there
+        self._restart, self.reference.arriving = True, False
+        rates = given.at(state.time, health)
+        if rates is None:
+            events.append(OPEN_LOOP_ENDED.at(state.time, "pointing at the last target again"))
+            self._drop_manoeuvre()
+        return rates
 
     def guide(self, state: State, health: Health, events: list[Event]) -> Reference:
         reference = self.reference
@@ -167,6 +194,9 @@ class GuidanceManager:
             self._guidance = self._choose(state, events)
             self._guidance.restart(state, self.reference)
         self._guidance.guide(state, health, self.reference)
+        own_way = self._guidance is self._usual and self._usual is not self._agile
+        if own_way and self._max_tilt < math.pi:
+            self._keep_tilt_limit(state, health, events)
         if self._guidance is not self._agile and self._watch.enabled:
             self._keep_rate_limit(state, health, events)
 
@@ -183,14 +213,23 @@ class GuidanceManager:
         return self._agile
 
     def _keep_rate_limit(self, state: State, health: Health, events: list[Event]) -> None:
-        reference = self.reference
-        if self._watch.near_limit(state, reference):
+        if self._watch.near_limit(state, self.reference):
             events.append(RATE_LIMITED.at(state.time, "agile guidance flies to this target"))
-            self._guidance, reference.timed = self._agile, False
-            self._agile.restart(state, reference)
-            self._agile.guide(state, health, reference)
+            self._hand_to_agile(state, health)
+
+    def _keep_tilt_limit(self, state: State, health: Health, events: list[Event]) -> None:
+        """The shortest way keeps it, but a user's guidance may take another."""
+        if reason := beyond("the reference", tilt(self.reference.attitude), self._max_tilt):
+            events.append(DETOUR.at(state.time, f"{reason}; agile guidance flies to the target"))
+            self._hand_to_agile(state, health)
+
+    def _hand_to_agile(self, state: State, health: Health) -> None:
+        self._guidance, self.reference.timed = self._agile, False
+        self._agile.restart(state, self.reference)
+        self._agile.guide(state, health, self.reference)
 
     def _drop_manoeuvre(self) -> None:
+        self._open_loop, self.reference.open_loop = None, False
         if self._follower is not None:
             self._follower.drop()
         if self._leaning is not None:

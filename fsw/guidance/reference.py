@@ -22,6 +22,7 @@ class Reference:
         self.target_acceleration: Vec3 = zeros()
         self.commanded = False  # a slew has set the target
         self.timed = False  # the way to the target has a timetable, as a smooth slew has
+        self.open_loop = False  # an operator gives the gimbal rates, so nothing is followed
         self.leaning = False  # a table is off its target on purpose, to unload the cluster
         self.will_unload = False  # it will do so before horizontal momentum fills the cluster
         # For a steering law that looks ahead:

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from fsw.control.bumpless import Transfer
 from fsw.estimation.cluster import ClusterState, UnitState
 from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
@@ -27,16 +28,23 @@ class Steering:
         self, cluster: ClusterSpec, law: SteeringLaw, null_motion: NullMotion | None, lead: float
     ) -> None:
         self._rates = resting_rates(len(cluster.units))
-        self._law = law
+        self.law = law
         self._law_keeps_travel = law.keeps_travel()
         unbounded = null_motion is not None or not self._law_keeps_travel
         self._minds_stops = unbounded and cluster.has_end_stops()
         self._trial = RobustInverse(Damping(0.01, 10.0))  # the papers' figures
         self._null_motion = null_motion
         self._lead = lead
+        self._transfer: Transfer | None = None
+
+    def retune(self, law: SteeringLaw, null_motion: NullMotion | None, duration: float) -> None:
+        """The same kind of law and null motion, with other gains, takes over within this time."""
+        self.law, self._null_motion = law, null_motion
+        self._transfer = Transfer([wanted.rate for wanted in self._rates], duration)
 
     def reset(self) -> None:
-        self._law.reset()
+        self._transfer = None
+        self.law.reset()
 
     def steer(
         self, state: State, health: Health, reference: Reference, torque: Vec3
@@ -52,7 +60,15 @@ class Steering:
                     rate + self._lead * (wanted.rate - rate) - unit.demand_offset, -most, most
                 )
                 wanted.wheel_rate -= unit.wheel_offset if unit.commanded else 0.0
+        if self._transfer is not None:
+            self._blend(self._transfer, state.time)
         return rates
+
+    def _blend(self, transfer: Transfer, time: float) -> None:
+        blended = transfer.blend([wanted.rate for wanted in self._rates], time)
+        for index, wanted in enumerate(self._rates):
+            wanted.rate = blended[index] if wanted.weight else wanted.rate
+        self._transfer = None if transfer.done else transfer
 
     def solve(
         self, state: State, health: Health, reference: Reference, momentum_rate: Vec3
@@ -62,7 +78,7 @@ class Steering:
         wanted = scale(multiply(momentum_rate, cluster.free_axes), 1.0 / cluster.wheel_momentum)
         blocked = self._blocked(state, health, reference, wanted) if self._minds_stops else 0
         _weigh(health, 0 if self._law_keeps_travel else blocked, rates)
-        self._law.steer(state, health, reference, wanted, rates)
+        self.law.steer(state, health, reference, wanted, rates)
         if self._null_motion is not None:
             if self._law_keeps_travel:
                 _weigh(health, blocked, rates)

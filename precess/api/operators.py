@@ -31,17 +31,18 @@ def rehearse(
     rig: str | PathLike[str] | None = None,
     control: object = None,
     steering: object = None,
+    guidance: object = None,
 ) -> Iterator[Operator]:
     """Fly a scenario on simulated time, for as long as the script goes on.
 
-    A `rig` is always emulated. `control` and `steering` are laws of your own, as in `run`.
+    A `rig` is always emulated. `guidance`, `control` and `steering` are as in `run`.
     """
     from precess.api.preparation import prepare_backend
     from precess.api.simulated_channel import SimulatedChannel
     from precess.assembly.user_laws import UserLaws
     from precess.session.session import Session
 
-    own = UserLaws(control, steering)
+    own = UserLaws(control, steering, guidance)
     backend = prepare_backend(scenario, own, rig, rig is not None, arm=False, realtime=False)
     with Session(backend.scenario, backend, log, own_laws=own) as session:
         channel = SimulatedChannel(session)

@@ -19,6 +19,7 @@ def run(
     record: bool = True,
     control: object = None,
     steering: object = None,
+    guidance: object = None,
     realtime: bool = False,
     socket: str | PathLike[str] | None = None,
     rig: str | PathLike[str] | None = None,
@@ -28,12 +29,12 @@ def run(
     """Fly a scenario, or the file or example of this name, on the simulated plant or a rig.
 
     `log` names an MCAP file to write. `record` keeps every cycle in memory, for `result[column]`.
-    `control` and `steering` are laws of your own, in place of the scenario's.
+    `guidance`, `control` and `steering` are laws of your own, in place of the scenario's.
     `realtime` paces the loop by the wall clock and takes operators' commands, on `socket` if given.
     `rig` names a rig file or an example. With `emulate`, emulators stand in for its devices.
     Real devices move only with `arm`, and always in real time.
     """
-    own = UserLaws(control, steering)
+    own = UserLaws(control, steering, guidance)
     realtime = realtime or (rig is not None and not emulate)
     backend = prepare_backend(scenario, own, rig, emulate, arm, realtime)
     with Runner(realtime, None if socket is None else Path(socket)) as runner:

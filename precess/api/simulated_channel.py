@@ -13,11 +13,12 @@ from precess.session.snapshot import snapshot
 class SimulatedChannel:
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._adjustable = session.scenario.adjustable()
         self._unseen: list[Event] = []
         session.record.listeners.append(self._unseen.append)
 
     def send(self, command: dict[str, Any]) -> Acknowledgement:
-        request = self._session.submit(parse_command(command))
+        request = self._session.submit(parse_command(command, self._adjustable))
         self.let_time_pass()
         if request.cycle < 0:
             raise self._ended()

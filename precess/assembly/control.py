@@ -13,7 +13,8 @@ from fsw.control.sliding_mode import SlidingGains, SlidingMode
 from fsw.maths.vector import Vec3, scale
 from fsw.vehicle.specification import Vehicle
 from fsw.vehicle.tuning import NOISE_SHARE, Tuning
-from precess.assembly.user_laws import UserControl, UserLaws
+from precess.assembly.user_laws import UserLaws
+from precess.assembly.user_stages import UserControl
 from precess.scenario.laws import ControlSettings
 from precess.scenario.sliding_gains import LEES_GAINS, gain_matrix
 
@@ -37,7 +38,35 @@ def build_control(
         case "sliding_mode":
             return SlidingMode(_sliding_gains(settings, vehicle, tuning))
         case "custom":
-            return UserControl("control", own.find(settings), own)
+            return UserControl(settings, own)
+
+
+def with_derived_gains(
+    settings: ControlSettings, vehicle: Vehicle, tuning: Tuning
+) -> ControlSettings:
+    """The same law with no gain left out, so that a change to one moves no other."""
+    gains: dict[str, Any] = {}
+    if settings.law in ("pd", "pid"):
+        derived = _pid_gains(settings, vehicle, tuning)
+        gains = dict(zip(("kp_nm", "kd_nms", "ki_nm_s"), derived, strict=True))
+    elif settings.law == "sliding_mode":
+        gains = settings.sliding_gains() or _derived_sliding_gains(vehicle, tuning)
+    return settings.model_copy(update=gains)
+
+
+def retuned_control(
+    law: ControlLaw, settings: ControlSettings, vehicle: Vehicle, tuning: Tuning
+) -> ControlLaw:
+    """With these gains, and the memory that it has. A user's law retunes itself."""
+    if isinstance(law, Pd):
+        return Pd(*_pid_gains(settings, vehicle, tuning)[:2])
+    if isinstance(law, Pid):
+        law.retune(*_pid_gains(settings, vehicle, tuning))
+    elif isinstance(law, SlidingMode):
+        law.retune(_sliding_gains(settings, vehicle, tuning))
+    elif isinstance(law, Predictive) and settings.bandwidth_rad_s:
+        law.retune(settings.bandwidth_rad_s)
+    return law
 
 
 def default_control(vehicle: Vehicle, tuning: Tuning, reduction: GainReduction) -> ControlLaw:

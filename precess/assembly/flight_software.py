@@ -4,7 +4,6 @@ import math
 
 from fsw.control.gain_reduction import GainReduction
 from fsw.control.gain_schedule import GainSchedule, Laws
-from fsw.faults.findings import Thresholds
 from fsw.faults.monitors import Monitors
 from fsw.flight import FlightSoftware
 from fsw.guidance.agile import AgileGuidance
@@ -24,8 +23,11 @@ from fsw.steering.steering import Steering
 from fsw.vehicle.specification import Vehicle
 from fsw.vehicle.tuning import Tuning
 from precess.assembly.control import build_control, closing_gain, default_control
+from precess.assembly.monitors import thresholds_for
+from precess.assembly.retuning import ScenarioRetuner, Scheduled
 from precess.assembly.steering import build_steering, tuning_for
-from precess.assembly.user_laws import UserLaws
+from precess.assembly.user_laws import UserLaw, UserLaws
+from precess.assembly.user_stages import UserGuidance
 from precess.assembly.vehicle import build_vehicle
 from precess.scenario import laws
 from precess.scenario.model import Scenario
@@ -37,13 +39,31 @@ def build_flight_software(
     scenario: Scenario, own: UserLaws | None = None, on_rig: bool = False
 ) -> FlightSoftware:
     vehicle = build_vehicle(scenario, on_rig)
-    together = scenario.cluster is None or scenario.cluster.limiter == "together"
+    own, tuning = own or UserLaws(), tuning_for(scenario.steering, vehicle)
+    closing = closing_gain(scenario.control, vehicle, tuning)
+    agile = AgileGuidance(tuning, closing, vehicle.max_body_rate, vehicle.max_tilt < math.pi)
+    leaning = Leaning(vehicle, vehicle.lean, closing) if vehicle.lean else None
+    guidance = _guidance(scenario.guidance, vehicle, tuning, agile, own)
+    reduction = GainReduction(Tuning(vehicle, lead=True).torque)  # what one law learns, all use
+    scheduled = [
+        _scheduled(scenario, gains, vehicle, own, reduction)
+        for gains in (None, *scenario.gain_sets)
+    ]
+    by_lost_units = {
+        sum(1 << number - 1 for number in set(gains.when_lost)): each.laws
+        for gains, each in zip(scenario.gain_sets, scheduled[1:], strict=True)
+    }
+    watched = scenario.fault_manager.enabled
+    monitors = Monitors(vehicle, thresholds_for(scenario, vehicle)) if watched else None
+    closers: list[AgileGuidance | Leaning] = [agile, leaning] if leaning else [agile]
+    own_laws = _own_laws(guidance, scheduled)
     return FlightSoftware(
         vehicle,
-        _monitors(scenario, vehicle),
-        _guidance_manager(scenario, vehicle),
-        _schedule(scenario, vehicle, own or UserLaws()),
-        Limiter(vehicle, together),
+        monitors,
+        _guidance_manager(scenario, vehicle, guidance, agile, leaning),
+        GainSchedule(scheduled[0].laws, _safe_laws(vehicle, reduction), by_lost_units, reduction),
+        Limiter(vehicle, scenario.cluster is None or scenario.cluster.limiter == "together"),
+        ScenarioRetuner(scenario, vehicle, scheduled, own_laws, closers, monitors),
         _unloading(vehicle),
     )
 
@@ -59,61 +79,40 @@ def _unloading(vehicle: Vehicle) -> TorquerUnloading | None:
     return TorquerUnloading(vehicle, Tuning(vehicle, lead=True).response)
 
 
-def _monitors(scenario: Scenario, vehicle: Vehicle) -> Monitors | None:
-    settings = scenario.fault_manager
-    thresholds = Thresholds(
-        settings.silence_s,
-        settings.imu_gap_s,
-        math.radians(settings.attitude_sigma_deg),
-        settings.rate_tolerance,
-        settings.servo_tolerance,
-        settings.wheel_tolerance,
-        settings.wheel_friction,
-        settings.progress_s,
-        settings.settling_s or _settling_time(scenario, vehicle),
-        math.radians(max(scenario.expect.settle_angle_deg(), scenario.expect.track_deg or 0.0)),
-    )
-    return Monitors(vehicle, thresholds) if settings.enabled else None
-
-
-def _settling_time(scenario: Scenario, vehicle: Vehicle) -> float:
-    """Four time constants of the slowest law, and the time for a gimbal to turn its wheel round."""
-    sets: list[Scenario | laws.GainSet] = [scenario, *scenario.gain_sets]
-    gain = min(
-        closing_gain(
-            each.control or scenario.control,
-            vehicle,
-            tuning_for(each.steering or scenario.steering, vehicle),
-        )
-        for each in sets
-    )
-    return 4.0 / gain + (math.pi / vehicle.cluster.max_rate if scenario.cluster else 0.0)
-
-
-def _guidance_manager(scenario: Scenario, vehicle: Vehicle) -> GuidanceManager:
+def _guidance_manager(
+    scenario: Scenario,
+    vehicle: Vehicle,
+    guidance: Guidance,
+    agile: Guidance,
+    leaning: Leaning | None,
+) -> GuidanceManager:
     settings, tuning = scenario.guidance, tuning_for(scenario.steering, vehicle)
-    closing, limited = closing_gain(scenario.control, vehicle, tuning), vehicle.max_tilt < math.pi
-    agile = AgileGuidance(tuning, closing, vehicle.max_body_rate, limited)
     return GuidanceManager(
-        _guidance(settings, vehicle, tuning, agile),
+        guidance,
         agile,
         AttitudeTable(settings.table()) if settings.kind == "table" else None,
         PlanFollower(vehicle, plan_response(vehicle)) if settings.kind == "optimal" else None,
         Parking(vehicle, 0.5 * Tuning(vehicle, lead=True).bandwidth),
         scenario.track_limits(),
         RateWatch(vehicle.max_body_rate, tuning.response),
-        Leaning(vehicle, vehicle.lean, closing) if vehicle.lean else None,
+        leaning,
     )
 
 
 def _guidance(
-    settings: laws.GuidanceSettings, vehicle: Vehicle, tuning: Tuning, agile: Guidance
+    settings: laws.GuidanceSettings,
+    vehicle: Vehicle,
+    tuning: Tuning,
+    agile: Guidance,
+    own: UserLaws,
 ) -> Guidance:
     match settings.kind:
         case "agile" | "optimal" | "table":
             return agile
         case "step":
             return StepGuidance()
+        case "custom":
+            return UserGuidance(settings, own)
         case "smooth":
             torque = settings.max_torque_nm or SMOOTH_TORQUE_SHARE * tuning.torque
             return SmoothGuidance(
@@ -121,23 +120,32 @@ def _guidance(
             )
 
 
-def _schedule(scenario: Scenario, vehicle: Vehicle, own: UserLaws) -> GainSchedule:
-    reduction = GainReduction(Tuning(vehicle, lead=True).torque)  # what one law learns, all use
+def _scheduled(
+    scenario: Scenario,
+    gains: laws.GainSet | None,
+    vehicle: Vehicle,
+    own: UserLaws,
+    reduction: GainReduction,
+) -> Scheduled:
+    """The laws of a gain set, or with none the usual ones."""
+    control = gains.control if gains and gains.control else scenario.control
+    steering = gains.steering if gains and gains.steering else scenario.steering
+    law = build_control(control, vehicle, tuning_for(steering, vehicle), own, reduction)
+    return Scheduled(
+        Laws(law, build_steering(steering, vehicle, own)),
+        law,
+        None if gains and gains.control else control,
+        None if gains and gains.steering else steering,
+        steering,
+    )
 
-    def build(control: laws.ControlSettings, steering: laws.SteeringSettings) -> Laws:
-        return Laws(
-            build_control(control, vehicle, tuning_for(steering, vehicle), own, reduction),
-            build_steering(steering, vehicle, own),
-        )
 
-    by_lost_units = {
-        sum(1 << number - 1 for number in set(gains.when_lost)): build(
-            gains.control or scenario.control, gains.steering or scenario.steering
-        )
-        for gains in scenario.gain_sets
-    }
-    usual = build(scenario.control, scenario.steering)
-    return GainSchedule(usual, _safe_laws(vehicle, reduction), by_lost_units, reduction)
+def _own_laws(guidance: Guidance, scheduled: list[Scheduled]) -> list[UserLaw]:
+    """Those that the scenario's own sections name, and no gain set's."""
+    flying: list[object] = [guidance]
+    flying += [each.control_law for each in scheduled if each.control]
+    flying += [each.laws.steering.law for each in scheduled if each.steering]
+    return [law for law in flying if isinstance(law, UserLaw)]
 
 
 def _safe_laws(vehicle: Vehicle, reduction: GainReduction) -> Laws:

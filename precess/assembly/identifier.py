@@ -17,7 +17,7 @@ def code_identifier(scenario: Scenario) -> str:
 def user_code_digest(scenario: Scenario) -> str:
     digest = hashlib.sha256()
     scheduled = [law for gains in scenario.gain_sets for law in (gains.control, gains.steering)]
-    for law in (scenario.control, scenario.steering, *scheduled):
+    for law in (scenario.guidance, scenario.control, scenario.steering, *scheduled):
         if law is not None and law.source:
             with suppress(ImportError, OSError, ValueError):  # the flight will report it
                 digest.update(_file_of(law.source).read_bytes())

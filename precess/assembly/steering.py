@@ -12,7 +12,8 @@ from fsw.steering.steering import Steering
 from fsw.steering.virtual_rotation import VirtualRotation
 from fsw.vehicle.specification import Vehicle
 from fsw.vehicle.tuning import Tuning
-from precess.assembly.user_laws import UserLaws, UserSteering
+from precess.assembly.user_laws import UserLaws
+from precess.assembly.user_stages import UserSteering
 from precess.scenario import laws
 from precess.scenario.quantities import radians
 
@@ -23,17 +24,32 @@ def tuning_for(settings: laws.SteeringSettings, vehicle: Vehicle) -> Tuning:
 
 
 def build_steering(settings: laws.SteeringSettings, vehicle: Vehicle, own: UserLaws) -> Steering:
-    tuning, null_motion = tuning_for(settings, vehicle), None
-    if wanted := settings.null_motion:
-        preferred = wanted.preferred_deg if wanted.kind == "preferred" else None
-        null_motion = NullMotion(wanted.gain, [math.radians(angle) for angle in preferred or ()])
+    tuning = tuning_for(settings, vehicle)
+    law: SteeringLaw
+    if settings.law == "allocator":
+        law = Allocator(vehicle, tuning, null_motion=settings.null_motion is None)
+    else:
+        law = _published_law(settings, vehicle) or UserSteering(settings, own)
     lead = tuning.lead if settings.law == "allocator" else 0.0
-    return Steering(vehicle.cluster, _law(settings, vehicle, tuning, own), null_motion, lead)
+    return Steering(vehicle.cluster, law, _null_motion(settings), lead)
 
 
-def _law(
-    settings: laws.SteeringSettings, vehicle: Vehicle, tuning: Tuning, own: UserLaws
-) -> SteeringLaw:
+def retune_steering(
+    steering: Steering, settings: laws.SteeringSettings, vehicle: Vehicle, duration: float
+) -> None:
+    """The papers' laws remember nothing, so they are built anew."""
+    law = _published_law(settings, vehicle) or steering.law
+    steering.retune(law, _null_motion(settings), duration)
+
+
+def _null_motion(settings: laws.SteeringSettings) -> NullMotion | None:
+    if (wanted := settings.null_motion) is None:
+        return None
+    preferred = wanted.preferred_deg if wanted.kind == "preferred" else None
+    return NullMotion(wanted.gain, [math.radians(angle) for angle in preferred or ()])
+
+
+def _published_law(settings: laws.SteeringSettings, vehicle: Vehicle) -> SteeringLaw | None:
     units = vehicle.cluster.units
     dithered = Damping(
         settings.lambda0,
@@ -43,8 +59,6 @@ def _law(
         radians(settings.dither_phase_deg),
     )
     match settings.law:
-        case "allocator":
-            return Allocator(vehicle, tuning, null_motion=settings.null_motion is None)
         case "pseudo_inverse":
             return RobustInverse(Damping())
         case "sr":
@@ -60,5 +74,5 @@ def _law(
             pairs = find_pairs([unit.mount for unit in units])
             threshold = math.radians(settings.pair_threshold_deg)
             return PairSeparation(dithered, pairs, threshold, counter_turn=settings.law == "pa2")
-        case "custom":
-            return UserSteering("steering", own.find(settings), own)
+        case "allocator" | "custom":
+            return None

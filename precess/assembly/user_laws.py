@@ -1,122 +1,32 @@
-"""Users' own laws: what they are given, and how they join the compiled step."""
+"""Finding a user's own law, and calling it so that nothing it does can break the cycle."""
 
+import copy
 import importlib
 import importlib.util
+import inspect
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
-from fsw.control.law import attitude_error, rate_error
-from fsw.estimation.state import State
-from fsw.guidance.reference import Reference
-from fsw.maths.quaternion import Quat, to_body
-from fsw.maths.vector import Mat3, Vec3, scale, vec3, zeros
 from fsw.ports import AbortError
-from fsw.steering.rates import WantedRate
-from fsw.vehicle.health import Health
 from precess.inputs.errors import InputError
-from precess.observers.signals import Signals
-from precess.scenario.laws import ControlSettings, SteeringSettings
+from precess.observers.signals import LawSignals
+from precess.scenario.laws import ControlSettings, GuidanceSettings, SteeringSettings
+from precess.scenario.quantities import Choice
 
+_STAGES: dict[type[Choice], str] = {
+    GuidanceSettings: "guidance",
+    ControlSettings: "control",
+    SteeringSettings: "steering",
+}
+_METHODS = {"guidance": "reference", "control": "torque", "steering": "rates"}
+_PAGE = "docs/own-laws.md"
 
-@dataclass(frozen=True)
-class ControlInput:
-    """What a control law's `torque` method is given. Vectors are in body axes."""
-
-    t_s: float
-    dt_s: float
-    attitude: Quat
-    rate_rad_s: Vec3
-    error: Quat  # from guidance's reference to the vehicle, the short way round
-    rate_error_rad_s: Vec3
-    reference_accel_rad_s2: Vec3
-    inertia_kgm2: Mat3
-    cluster_momentum_nms: Vec3
-
-
-@dataclass(frozen=True)
-class SteeringInput:
-    """What a steering law's `rates` method is given."""
-
-    t_s: float
-    hdot_nm: Vec3  # the wanted rate of the cluster's momentum
-    gimbal_rad: tuple[float, ...]
-    columns_nms: tuple[Vec3, ...]  # of the Jacobian; zero for a unit that may not move
-
-
-OnError = Callable[[BaseException], None]
-
-
-class _UserLaw:
-    """Every call into a user's code goes through here."""
-
-    def __init__(self, stage: str, law: Any, own: "UserLaws") -> None:
-        self._stage, self._law, self._own = stage, law, own
-        own.signals.declare(stage, law)
-
-    def reset(self) -> None:
-        if callable(getattr(self._law, "reset", None)):
-            with _guarded(self._law, "reset", self._own.on_error):
-                self._law.reset()
-
-    def _ask(self, method: str, given: object, count: int) -> list[float]:
-        law = self._law
-        with _guarded(law, method, self._own.on_error):
-            answer = _numbers(law, getattr(law, method)(given), count)
-            self._own.signals.read(self._stage, law)
-            return answer
-        return [0.0] * count  # `on_error` has taken what the law raised
-
-
-class UserControl(_UserLaw):
-    def torque(self, state: State, reference: Reference) -> Vec3:
-        error = attitude_error(state, reference)
-        given = ControlInput(
-            state.time,
-            state.dt,
-            state.attitude,
-            state.rate,
-            error,
-            rate_error(state, reference, error),
-            to_body(error, reference.acceleration),
-            state.inertia,
-            state.cluster.momentum,
-        )
-        return vec3(self._ask("torque", given, 3))
-
-    def disturbance(self) -> Vec3:
-        return zeros()
-
-
-class UserSteering(_UserLaw):
-    def keeps_travel(self) -> bool:
-        return False
-
-    def steer(
-        self,
-        state: State,
-        health: Health,
-        reference: Reference,
-        wanted: Vec3,
-        rates: list[WantedRate],
-    ) -> None:
-        cluster = state.cluster
-        units, momentum = cluster.units, cluster.wheel_momentum
-        given = SteeringInput(
-            state.time,
-            scale(wanted, momentum),
-            tuple(unit.servo.angle for unit in units),
-            tuple(
-                scale(unit.column, momentum if rates[unit.index].weight else 0.0) for unit in units
-            ),
-        )
-        answer = self._ask("rates", given, len(units))
-        for wanted_rate, rate in zip(rates, answer, strict=True):
-            wanted_rate.rate = rate if wanted_rate.weight else 0.0
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
@@ -125,31 +35,134 @@ class UserLaws:
 
     control: object = None
     steering: object = None
+    guidance: object = None
     may_import: bool = True
-    on_error: OnError | None = None  # takes what a law raises, so that its cycle is finished
-    signals: Signals = field(default_factory=Signals)
+    # Takes what a law raises, so that its cycle is finished.
+    on_error: Callable[[BaseException], None] | None = None
+    signals: LawSignals = field(default_factory=LawSignals)
 
     def overrides(self) -> dict[str, Any]:
         """What makes a scenario say that these objects fly it."""
-        passed = {"control": self.control, "steering": self.steering}
         return {
-            key: {"law": "custom", "source": _source_of(law)}
-            for key, law in passed.items()
-            if law is not None
+            stage: {settings.CHOOSER: "custom", "source": _source_of(law)}
+            for settings, stage in _STAGES.items()
+            if (law := getattr(self, stage)) is not None
         }
 
-    def find(self, settings: ControlSettings | SteeringSettings) -> object:
-        key, method, law = "steering", "rates", self.steering
-        if isinstance(settings, ControlSettings):
-            key, method, law = "control", "torque", self.control
-        place = f"{key}.source: {settings.source}"
-        if law is None or _source_of(law) != settings.source:
+    def find(self, stage: str, source: str, options: dict[str, Any]) -> object:
+        place, law = f"{stage}.source: {source}", getattr(self, stage)
+        if law is None or _source_of(law) != source:
             if not self.may_import:
                 raise InputError(f"{place} is code, and is not imported unless you ask for it")
-            law = _instantiate(settings.source or "", settings.options or {}, place)
-        if not callable(getattr(law, method, None)):
-            raise InputError(f"{place} needs a method named {method}; see docs/laws.md")
+            law = _instantiate(source, copy.deepcopy(options), place)
+        if not callable(getattr(law, _METHODS[stage], None)):
+            raise InputError(f"{place} needs a method named {_METHODS[stage]}; see {_PAGE}")
         return law
+
+
+class UserLaw:
+    """Every call into a user's code goes through here."""
+
+    def __init__(
+        self, settings: GuidanceSettings | ControlSettings | SteeringSettings, own: UserLaws
+    ) -> None:
+        self.stage, options = _STAGES[type(settings)], settings.options or {}
+        self._law: Any = own.find(self.stage, settings.source or "", options)
+        self.name = type(self._law).__name__
+        self._own = own
+        self._options = _settable_options(self._law, options)
+        own.signals.declare(self.stage, self._law)
+
+    def reset(self) -> None:
+        if callable(getattr(self._law, "reset", None)):
+            with self._guarded("reset"):
+                self._law.reset()
+
+    def refusal(self, options: dict[str, Any]) -> str:
+        """Why these cannot be set, as far as that shows without calling the law."""
+        for name, value in options.items():
+            key = f"{self.stage}.options.{name}"
+            if self._options is None:
+                return f"{key}: {self.name} has no method retune to take it; see {_PAGE}"
+            if name not in self._options:
+                return f"{key}: {self.name} can change only {', '.join(self._options) or 'nothing'}"
+            if (kind := _kind(self._options[name])) not in ("", _kind(value)):
+                return f"{key}: must be {kind}, but is {value!r}"
+        return ""
+
+    def retune(self, options: dict[str, Any]) -> str:
+        """Returns why the law refuses them, or an empty string."""
+        try:
+            self._law.retune(**copy.deepcopy(options))
+        except (Exception, SystemExit) as error:
+            return f"{self.stage}.options: {self.name} refuses: {type(error).__name__}: {error}"
+        return ""
+
+    def _call(self, given: object, convert: Callable[[Any], Answer]) -> Answer | None:
+        """None if the law raised, and `on_error` has taken that."""
+        method = _METHODS[self.stage]
+        with self._guarded(method):
+            answer = convert(getattr(self._law, method)(given))
+            self._own.signals.read(self.stage, self._law)
+            return answer
+        return None
+
+    def _ask(self, given: object, count: int) -> list[float]:
+        def counted(answer: Any) -> list[float]:
+            if len(values := numbers_in(answer)) != count:
+                raise InputError(f"{self.name} must return {count} numbers, but gave {answer!r}")
+            return values
+
+        return self._call(given, counted) or [0.0] * count
+
+    @contextmanager
+    def _guarded(self, method: str) -> Iterator[None]:
+        try:
+            try:
+                yield
+            except SystemExit as ending:  # or the run would end with the law's exit status
+                raise AbortError(f"{self.name}.{method} called sys.exit()") from ending
+        except BaseException as error:
+            if self._own.on_error is None:
+                raise
+            self._own.on_error(error)
+
+
+def numbers_in(answer: Any) -> list[float]:
+    """Empty unless it is a sequence of numbers."""
+    try:
+        return [float(value) for value in answer]
+    except (TypeError, ValueError):
+        return []
+
+
+def _settable_options(law: object, given: dict[str, Any]) -> dict[str, Any] | None:
+    """Those that `retune` names or, if it takes any, those of the class; with first values."""
+    retune = getattr(law, "retune", None)
+    if not callable(retune):
+        return None
+    first = _named_parameters(type(law)) | given
+    return {name: first.get(name) for name in _named_parameters(retune) or first}
+
+
+def _named_parameters(function: Callable[..., object]) -> dict[str, Any]:
+    with suppress(TypeError, ValueError):  # an extension type may have no signature
+        parameters = inspect.signature(function).parameters.values()
+        named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+        return {each.name: each.default for each in parameters if each.kind in named}
+    return {}
+
+
+def _kind(value: object) -> str:
+    """A value of another kind would most likely make the law raise, and so end the run."""
+    if isinstance(value, bool):
+        return "true or false"
+    if isinstance(value, int | float):
+        return "a number"
+    if isinstance(value, list | tuple):
+        kinds = {_kind(item) for item in value}
+        return f"a list of {len(value)}" + (f", each {kinds.pop()}" if len(kinds) == 1 else "")
+    return "text" if isinstance(value, str) else ""
 
 
 def _source_of(law: object) -> str:
@@ -172,26 +185,3 @@ def import_source(where: str) -> ModuleType:
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
-
-
-@contextmanager
-def _guarded(law: object, method: str, on_error: OnError | None) -> Iterator[None]:
-    try:
-        try:
-            yield
-        except SystemExit as ending:  # or the run would end with the law's exit status
-            raise AbortError(f"{type(law).__name__}.{method} called sys.exit()") from ending
-    except BaseException as error:
-        if on_error is None:
-            raise
-        on_error(error)
-
-
-def _numbers(law: object, answer: Iterable[float], count: int) -> list[float]:
-    try:
-        values = [float(value) for value in answer]
-    except (TypeError, ValueError):
-        values = []
-    if len(values) != count:
-        raise InputError(f"{type(law).__name__} must return {count} numbers, but gave {answer!r}")
-    return values

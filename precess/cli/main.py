@@ -52,6 +52,10 @@ app.command(rich_help_panel=OPERATE)(operate.status)
 app.command(rich_help_panel=OPERATE)(operate.console)
 app.command(rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(operate.slew)
 app.command(rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(operate.track)
+app.command("set", rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(
+    operate.set_value
+)
+app.command(rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(operate.open_loop)
 app.command(rich_help_panel=OPERATE)(operate.inject)
 app.command(rich_help_panel=OPERATE)(operate.clear)
 app.command(rich_help_panel=OPERATE)(operate.restore)

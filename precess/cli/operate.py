@@ -81,6 +81,32 @@ def track(
     _send(["track", *(target or [])], socket, as_json)
 
 
+def set_value(
+    key: Annotated[str, typer.Argument(help="As in a scenario, such as control.bandwidth_rad_s.")],
+    value: Annotated[
+        list[str] | None, typer.Argument(metavar="VALUE", help="A number, or a list: '[1, 2, 3]'.")
+    ] = None,
+    socket: Socket = None,
+    as_json: Json = False,
+) -> None:
+    """Change a gain or threshold of a running loop, without a jolt."""
+    _send(["set", key, *(value or [])], socket, as_json)
+
+
+def open_loop(
+    rates: Annotated[
+        list[str], typer.Argument(metavar="RATE...", help="In rad/s, one for each gimbal.")
+    ],
+    duration: Annotated[
+        str, typer.Option(metavar="SECONDS", help="After this long, the laws fly again.")
+    ],
+    socket: Socket = None,
+    as_json: Json = False,
+) -> None:
+    """Give a running loop's gimbals these rates. The limiter and the interlocks still act."""
+    _send(["open-loop", duration, *rates], socket, as_json)
+
+
 def safe(socket: Socket = None, as_json: Json = False) -> None:
     """Give up pointing and damp the body rates. It overtakes every waiting command."""
     _send(["safe"], socket, as_json)

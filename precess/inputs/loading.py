@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from precess.inputs.errors import InputError
 from precess.inputs.overrides import Overrides, apply_overrides, plain_copy
+from precess.inputs.paths import texts_at
 from precess.inputs.problems import Problem, find_problems
 from precess.inputs.text import read_text
 from precess.inputs.yaml_document import Document, KeyPath, dotted, parse_yaml
@@ -20,9 +21,9 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def load(path: str | PathLike[str], model: type[Model], overrides: Overrides = ()) -> Model:
-    """Read and validate a YAML file. Validators find its folder in `context["folder"]`."""
+    """Read and validate a YAML file. Validators find the files that it names by `named_file`."""
     path = Path(path)
-    return _validated(_read_document(path), model, str(path), overrides, path.parent)
+    return _validated(_read_document(path), model, str(path), overrides, path.parent, typed=True)
 
 
 def validate(
@@ -52,11 +53,18 @@ def _read_document(path: Path) -> Document:
 
 
 def _validated(
-    document: Document, model: type[Model], source: str, overrides: Overrides, folder: Path
+    document: Document,
+    model: type[Model],
+    source: str,
+    overrides: Overrides,
+    folder: Path,
+    typed: bool = False,
 ) -> Model:
+    """`typed` overrides are the user's own. The others may come from a file, as a campaign's do."""
     origins = apply_overrides(document.data, overrides)
+    context = {"folder": folder, "overridden": texts_at(document.data, origins if typed else ())}
     try:
-        return model.model_validate(document.data, context={"folder": folder})
+        return model.model_validate(document.data, context=context)
     except ValidationError as error:
         problems = find_problems(error, document.data, model)
     lines = [_message(problem, document, source, origins) for problem in problems]

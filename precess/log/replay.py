@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsw import telemetry
-from fsw.commands import Clear, Fault
+from fsw.commands import Clear, Fault, Set
 from fsw.events import Event
 from fsw.flight import FlightSoftware
 from fsw.modes import MODES
@@ -24,6 +24,7 @@ from precess.inputs.loading import validate
 from precess.inputs.overrides import Overrides
 from precess.installation.build import COMPILED
 from precess.log.reader import START_UP, Log, LogStream, mode_name
+from precess.scenario.adjustable import Adjustable
 from precess.scenario.commands import CommandEntry
 from precess.scenario.model import Scenario
 
@@ -75,7 +76,8 @@ def replay(
     stream = LogStream(log_path)
     log = stream.log
     scenario = _scenario(log, overrides)
-    replayer = _Replayer(log, _flight(log, scenario, import_user_laws), tolerance)
+    flight = _flight(log, scenario, import_user_laws)
+    replayer = _Replayer(log, flight, scenario.adjustable(), tolerance)
     difference, logged = None, 0
     for block in stream.blocks():  # to the end in any case, to learn all that the log lacks
         if block.phase == START_UP:  # the flight software did not run
@@ -128,13 +130,16 @@ def _as_in_flight(error: BaseException) -> None:
 
 
 class _Replayer:
-    def __init__(self, log: Log, flight: FlightSoftware, tolerance: float) -> None:
+    def __init__(
+        self, log: Log, flight: FlightSoftware, adjustable: Adjustable, tolerance: float
+    ) -> None:
         units = len(flight.demands.units)
         if units != log.unit_count:
             raise InputError(f"{log.path}: has readings of {log.unit_count} units, not of {units}")
         self.cycles = 0
         self._log = log
         self._flight = flight
+        self._adjustable = adjustable
         self._tolerance = tolerance
         self._readings = Readings(units)
         outputs = [*telemetry.output_columns(units), "mode"]
@@ -171,9 +176,17 @@ class _Replayer:
                 return
             source = f"{self._log.path}: the command of cycle {recorded.cycle}"
             command = validate(recorded.command, CommandEntry, source).command()
+            if isinstance(command, Set):
+                command = self._checked(command, source)
             if not isinstance(command, Fault | Clear):  # these acted on the readings
                 self._flight.obey(command)
             self._commands_obeyed += 1
+
+    def _checked(self, command: Set, source: str) -> Set:
+        try:
+            return Set(self._adjustable.checked(command.changes))
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
 
     def _difference(self, time: float, recorded: list[float], replayed: list[float]) -> Difference:
         differing = [

@@ -12,7 +12,7 @@ from fsw.maths.vector import Vec3, add_scaled, multiply, sub, zeros
 from fsw.modes import MODES
 from fsw.ports import Readings
 from fsw.telemetry import columns
-from precess.observers.signals import Signals
+from precess.observers.signals import LawSignals
 
 _DEGREES: Final = 180.0 / math.pi
 
@@ -58,7 +58,7 @@ class Recorder(Observer):
         executive: Executive,
         observed: Readings,
         disturbance: Callable[[], Vec3],
-        signals: Signals,
+        signals: LawSignals,
         sink: Callable[[float, bytearray], None],
     ) -> None:
         self._sink = sink

@@ -28,7 +28,7 @@ class Scorer(Observer):
     ) -> None:
         self.slew_time = 0.0
         self.tracked_cycles = 0  # from `track_from` on
-        self.first_untracked = math.inf  # the first time since then in safe mode
+        self.first_untracked = math.inf  # the first time since then in safe mode or open loop
         self.slew_refusal = ""  # of the scenario's last slew, which then never settles
         self.peak_body_rate = 0.0
         self.peak_demand = 0.0
@@ -74,7 +74,7 @@ class Scorer(Observer):
             miss = _half_sine(reference.tracked(), observed.attitude)
             self._worst_tracking = max(self._worst_tracking, miss)
             mode = self._flight.modes.mode
-            if mode is SAFE:  # the reference then follows the vehicle
+            if mode is SAFE or reference.open_loop:  # the reference then follows the vehicle
                 self.first_untracked = min(self.first_untracked, time)
             elif mode is ACTIVE or mode is DEGRADED:
                 self.tracked_cycles += 1

@@ -12,7 +12,7 @@ _NAME: Final = r"[a-z0-9]+(_[a-z0-9]+)*"
 _LONGEST_NAME: Final = 50
 
 
-class Signals:
+class LawSignals:
     """A column holds its last value while its law does not fly.
 
     A mistake that shows only in flight is warned of once, and never ends the run.

@@ -64,6 +64,15 @@ class Operator:
             track |= table_command(file, from_now)
         return self.send({"track": track})
 
+    def set(self, key: str, value: Any) -> Acknowledgement:
+        """Change a gain or threshold, such as `control.bandwidth_rad_s`."""
+        return self.send({"set": {key: value}})
+
+    def open_loop(self, gimbal_rate_rad_s: Sequence[float], duration_s: float) -> Acknowledgement:
+        """Give the gimbals these rates, in place of the laws'. It returns as they begin."""
+        rates = list(gimbal_rate_rad_s)
+        return self.send({"open_loop": {"gimbal_rate_rad_s": rates, "duration_s": duration_s}})
+
     def inject(self, unit: str, fault: str, **details: Any) -> Acknowledgement:
         return self.send({"inject": {"unit": unit, "fault": fault, **details}})
 

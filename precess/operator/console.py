@@ -26,6 +26,7 @@ _REFRESH_S = 0.2  # quick enough for the eye, and light on a slow line
 _PROMPTS = {
     "s": "slew",
     "k": "track",
+    "g": "set",
     "i": "inject",
     "c": "clear",
     "t": "restore",
@@ -71,7 +72,7 @@ class Console(App[None]):
         yield _Events(id="events", max_lines=1000, wrap=True, min_width=40)
         yield Static(id="answer")
         yield Static(id="prompt")
-        yield Footer()
+        yield Footer(compact=True)
 
     def on_mount(self) -> None:
         self.query_one(RichLog).border_title = "events"

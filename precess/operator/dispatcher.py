@@ -12,9 +12,11 @@ from typing import Any
 
 from precess.inputs.errors import InputError
 from precess.inputs.loading import validate
+from precess.operator.errors import RefusedError
 from precess.operator.rows import RecentRows
 from precess.operator.status import VERSION
 from precess.realtime.messages import Message
+from precess.scenario.adjustable import Adjustable
 from precess.scenario.commands import CommandEntry
 
 PER_CYCLE = 2  # from each lane
@@ -25,9 +27,20 @@ EVENTS_KEPT = 1000
 Reply = Callable[[dict[str, Any]], None]
 
 
-def parse_command(command: dict[str, Any]) -> CommandEntry:
-    """An operator's commands are the timeline's, without the time."""
-    return validate(command, CommandEntry, source="command")
+def parse_command(command: dict[str, Any], adjustable: Adjustable | None = None) -> CommandEntry:
+    """An operator's commands are the timeline's, without the time.
+
+    Raises InputError if it is malformed, and RefusedError for a `set` that does not fit the run.
+    """
+    entry = validate(command, CommandEntry, source="command")
+    if entry.set is None:
+        return entry
+    if adjustable is None:
+        raise RefusedError("the loop is still starting")
+    try:
+        return entry.model_copy(update={"set": adjustable.checked(entry.set)})
+    except InputError as error:
+        raise RefusedError(str(error)) from None
 
 
 @dataclass
@@ -46,6 +59,7 @@ class _Lane:
 class Dispatcher:
     def __init__(self, to_loop: Callable[[Message], None], now: Callable[[], float]) -> None:
         self.flying = False
+        self.adjustable: Adjustable | None = None
         self.rows = RecentRows()
         self._to_loop = to_loop
         self._now = now
@@ -175,7 +189,9 @@ class Dispatcher:
 
     def _validated(self, waiting: _Waiting) -> CommandEntry | None:
         try:
-            return parse_command(waiting.request)
+            return parse_command(waiting.request, self.adjustable)
+        except RefusedError as refusal:
+            self.refuse(waiting.reply, str(refusal))
         except (InputError, RecursionError) as error:
             self.refuse(waiting.reply, str(error), malformed=True)
-            return None
+        return None

@@ -15,6 +15,7 @@ from precess.inputs.errors import InputError
 from precess.operator.address import default_path, listen, listen_by_default, remove_if_dead
 from precess.realtime.child import NOWHERE, ChildProcess
 from precess.realtime.messages import Message, MessageReader, frame
+from precess.scenario.adjustable import Adjustable
 from precess.scenario.commands import CommandEntry
 
 _OUTBOX_BYTES = 2**20  # beyond this, events are left to the log
@@ -31,6 +32,7 @@ class Loop:
     submit: Callable[[CommandEntry], Request]
     report: Callable[[Event], None]
     status: Callable[[], dict[str, Any]]
+    adjustable: Adjustable
     rows: Callable[[], bytes]
 
 
@@ -65,6 +67,7 @@ class OperatorLink:
         self._loop = loop
         loop.executive.feeders.append(self)
         loop.executive.observers.append(self)
+        self._tell(("adjustable", loop.adjustable))
         if self._notice:
             self._report(events.SOCKET_TAKEN, self._notice)
         else:

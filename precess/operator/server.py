@@ -87,6 +87,8 @@ class _Server:
             self._dispatcher.rows.add(*parts)
         elif word == "show_events":
             self._display = BackgroundDisplay()
+        elif word == "adjustable":
+            self._dispatcher.adjustable = parts[0]
         elif word == "flying":
             self._dispatcher.begin()
 

@@ -5,7 +5,7 @@ import math
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fsw import commands
 from precess.inputs.settings import Settings
@@ -144,6 +144,13 @@ class InjectSettings(Settings):
         )
 
 
+class OpenLoopSettings(Settings):
+    gimbal_rate_rad_s: tuple[Number, ...] = Field(
+        min_length=1, max_length=8, description="One for each gimbal"
+    )
+    duration_s: Positive = Field(description="After it, the laws fly again")
+
+
 class OnUnit(Settings):
     unit: UnitName
 
@@ -169,11 +176,29 @@ class StopSettings(Bare):
         return commands.Stop(bool(self.now))
 
 
+def _dotted(given: Any, prefix: str = "") -> Any:
+    """Sections within sections come to the same as dotted keys. An option may hold a section."""
+    if not isinstance(given, dict):
+        return given
+    flat: dict[str, Any] = {}
+    for name, value in given.items():
+        key = f"{prefix}{name}"
+        nested = isinstance(value, dict) and value and ".options." not in key
+        flat |= _dotted(value, f"{key}.") if nested else {key: value}
+    return flat
+
+
+# Only a run can tell which keys and values fit it: see `Adjustable`.
+Changes = Annotated[dict[str, Any], Field(min_length=1), BeforeValidator(_dotted)]
+
+
 class CommandEntry(Settings):
     """Exactly one of its keys is given."""
 
     slew: SlewSettings | None = None
     track: TrackSettings | None = Field(None, description="Follow a moving target")
+    set: Changes | None = Field(None, description="New gains and thresholds, by their dotted keys")
+    open_loop: OpenLoopSettings | None = Field(None, description="Gimbal rates, for bench work")
     inject: InjectSettings | None = None
     clear: OnUnit | None = Field(None, description="End the unit's injected faults")
     restore: OnUnit | None = Field(None, description="Trust a repaired unit again")
@@ -224,6 +249,10 @@ class CommandEntry(Settings):
             return self.track.command()
         if self.plan:
             return self.plan.command()
+        if self.open_loop:
+            return commands.OpenLoop(self.open_loop.gimbal_rate_rad_s, self.open_loop.duration_s)
+        if self.set:
+            return commands.Set(self.set)
         if self.inject:
             return self.inject.command()
         if self.clear:

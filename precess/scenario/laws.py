@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -19,6 +18,7 @@ from pydantic import (
 from precess.inputs.attitude_rows import AttitudeRows
 from precess.inputs.attitude_table import read_attitude_table
 from precess.inputs.destination import note_input
+from precess.inputs.paths import named_file
 from precess.inputs.settings import Settings
 from precess.scenario.quantities import (
     Choice,
@@ -40,18 +40,15 @@ from precess.scenario.vehicle import PerUnit
 Gain = NotNegative | tuple[NotNegative, NotNegative, NotNegative]
 
 
-def folder_of(info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", "."))
-
-
 def anchored_source(source: str, info: ValidationInfo) -> str:
     place, colon, name = source.rpartition(":")
     if not (place and colon and name):
         raise ValueError("write FILE.py:ClassName or module:ClassName")
     if not place.endswith(".py"):
         return source
-    note_input(folder_of(info) / place)
-    return f"{(folder_of(info) / place).resolve()}:{name}"
+    path = named_file(place, info, source)
+    note_input(path)
+    return f"{path.resolve()}:{name}"
 
 
 def _compact(given: Any, as_rows: ValidatorFunctionWrapHandler) -> AttitudeRows:
@@ -76,7 +73,22 @@ QuaternionOrder = Annotated[
 ]
 
 
-class GuidanceSettings(Choice):
+class _Law(Choice):
+    CHOOSER = "law"
+
+    source: Annotated[str, AfterValidator(anchored_source)] | None = Field(
+        None, description="custom: FILE.py:ClassName or module:ClassName"
+    )
+    options: dict[str, JsonValue] | None = Field(None, description="custom: the class's arguments")
+
+    @model_validator(mode="after")
+    def _names_its_class(self) -> Self:
+        if getattr(self, self.CHOOSER) == "custom" and self.source is None:
+            raise ValueError("a custom law needs `source`, such as my_law.py:MyLaw")
+        return self
+
+
+class GuidanceSettings(_Law):
     CHOOSER = "kind"
     KEYS = {  # noqa: RUF012
         "agile": (),
@@ -84,9 +96,10 @@ class GuidanceSettings(Choice):
         "step": (),
         "smooth": ("duration_s", "max_torque_nm", "alpha"),
         "table": ("file", "rows", "angle_unit", "quaternion_order", "from_now"),
+        "custom": ("source", "options"),
     }
 
-    kind: Literal["agile", "optimal", "step", "smooth", "table"] = "agile"
+    kind: Literal["agile", "optimal", "step", "smooth", "table", "custom"] = "agile"
     margin: float = Field(
         0.1, ge=0, le=0.9, description="optimal: the share of the gimbal limits left to feedback"
     )
@@ -113,7 +126,7 @@ class GuidanceSettings(Choice):
         if self.kind != "table":
             return self
         if self.file is not None:  # taken in whole, so that a log needs no other file
-            path = folder_of(info) / self.file
+            path = named_file(self.file, info)
             rows = read_attitude_table(path, self.angle_unit, self.quaternion_order)
             object.__setattr__(self, "rows", rows)
             object.__setattr__(self, "file", None)
@@ -129,21 +142,6 @@ class GuidanceSettings(Choice):
         """The rows' numbers, one after the other."""
         assert isinstance(self.rows, AttitudeRows)
         return self.rows.numbers
-
-
-class _Law(Choice):
-    CHOOSER = "law"
-
-    source: Annotated[str, AfterValidator(anchored_source)] | None = Field(
-        None, description="custom: FILE.py:ClassName or module:ClassName"
-    )
-    options: dict[str, JsonValue] | None = Field(None, description="custom: the class's arguments")
-
-    @model_validator(mode="after")
-    def _names_its_class(self) -> Self:
-        if getattr(self, self.CHOOSER) == "custom" and self.source is None:
-            raise ValueError("a custom law needs `source`, such as my_law.py:MyLaw")
-        return self
 
 
 class ControlSettings(_Law):

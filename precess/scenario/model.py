@@ -7,10 +7,11 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from fsw.commands import COMMANDED_WHEEL_FAULTS, holds_its_speed
+from fsw.guidance.open_loop import wrong_rate_count
 from fsw.guidance.table import AttitudeTable
 from fsw.guidance.track_refusal import TrackLimits
 from fsw.steering.pair_separation import find_pairs
-from precess.inputs.errors import SectionsError
+from precess.inputs.errors import InputError, SectionsError
 from precess.inputs.loading import validate
 from precess.inputs.overrides import Overrides
 from precess.inputs.settings import Settings
@@ -19,6 +20,7 @@ from precess.scenario.actuator_checks import (
     check_laws_apply,
     check_wheel_momenta,
 )
+from precess.scenario.adjustable import Adjustable
 from precess.scenario.commands import TimelineEntry, split_unit
 from precess.scenario.laws import ControlSettings, GainSet, GuidanceSettings, SteeringSettings
 from precess.scenario.quantities import Choice, one_each
@@ -132,6 +134,10 @@ class Scenario(Settings):
             self.duration_s,
         )
 
+    def adjustable(self) -> Adjustable:
+        laws = (self.guidance, self.control, self.steering)
+        return Adjustable.of(*laws, self.fault_manager, self.gimbal_count())
+
     def first_late_entry(self) -> int | None:
         """The position in the timeline of the first command that the last cycle comes before."""
         last = (self.cycles() - 1) / self.rate_hz + 1e-9
@@ -195,6 +201,7 @@ class Scenario(Settings):
                 raise SectionsError("unloading", "needs three free axes to lean; remove it")
             check_on_axis(self.initial, self.guidance, self.spacecraft.free_mask())
         self._check_units_exist()
+        self._check_changes()
         limits, has_table = self.track_limits(), self.guidance.kind == "table"
         check_timeline(self.timeline, self.initial.attitude(), limits, has_table)
         if has_table:
@@ -206,6 +213,15 @@ class Scenario(Settings):
                     _check_steering(key, section, self.cluster)
         return self
 
+    def _check_changes(self) -> None:
+        """Each `set` of the timeline is left with its values as checked."""
+        for position, entry in enumerate(self.timeline):
+            if entry.set:
+                try:
+                    object.__setattr__(entry, "set", self.adjustable().checked(entry.set))
+                except InputError as error:
+                    raise SectionsError(f"timeline.{position}.set", str(error)) from None
+
     def _check_units_exist(self) -> None:
         units, shut_down = self.unit_count(), self.cluster.shut_down if self.cluster else ()
         gimbals = self.gimbal_count()
@@ -213,6 +229,9 @@ class Scenario(Settings):
         for position, entry in enumerate(self.timeline):
             device, index = split_unit(entry.unit() or "imu")
             key = f"timeline.{position}.{entry.verb()}"
+            rates = entry.open_loop.gimbal_rate_rad_s if entry.open_loop else None
+            if rates and (mistake := wrong_rate_count(len(rates), gimbals)):
+                raise SectionsError(f"{key}.gimbal_rate_rad_s", mistake)
             if index >= counts[device]:
                 raise SectionsError(
                     f"{key}",

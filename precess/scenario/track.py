@@ -10,8 +10,9 @@ from fsw import commands
 from fsw.guidance.table import AttitudeTable, extremes, largest_swings
 from precess.inputs.attitude_rows import AttitudeRows
 from precess.inputs.attitude_table import read_attitude_table
+from precess.inputs.paths import named_file
 from precess.inputs.settings import Settings
-from precess.scenario.laws import AngleUnit, QuaternionOrder, Rows, folder_of
+from precess.scenario.laws import AngleUnit, QuaternionOrder, Rows
 from precess.scenario.quantities import Attitude, Triple, radians
 
 MOST_ROWS = 50_000  # a command is logged in one cycle, and must fit into the log's queue
@@ -56,7 +57,7 @@ class TrackSettings(Settings):
         if sum(kind is not None for kind in kinds) > 1:
             raise ValueError("give only one of rate_deg_s, nadir, file and rows")
         if self.file is not None:  # taken in whole, so that a log needs no other file
-            object.__setattr__(self, "rows", self._read(folder_of(info) / self.file))
+            object.__setattr__(self, "rows", self._read(named_file(self.file, info)))
             object.__setattr__(self, "file", None)
         if isinstance(self.rows, AttitudeRows):
             if len(self.rows) > MOST_ROWS:

@@ -28,8 +28,16 @@ def attach_link(link: OperatorLink, session: Session) -> None:
     session.pollers.append(link.poll)
     link.describe({"columns": record.columns, "scenario": session.scenario.outline()})
     status = partial(snapshot, session)
+    adjustable = session.scenario.adjustable()
     link.attach(
-        Loop(session.executive, session.submit, record.happened, status, session.fetch_rows)
+        Loop(
+            session.executive,
+            session.submit,
+            record.happened,
+            status,
+            adjustable,
+            session.fetch_rows,
+        )
     )
 
 

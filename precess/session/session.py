@@ -17,7 +17,7 @@ from precess.assembly.flight_software import build_flight_software
 from precess.assembly.user_laws import UserLaws
 from precess.observers.measured import Measured
 from precess.observers.recording import Recorder
-from precess.observers.signals import Signals
+from precess.observers.signals import LawSignals
 from precess.planning.scheduler import Scheduler
 from precess.realtime.clock import RealTimeClock
 from precess.scenario.commands import CommandEntry
@@ -46,7 +46,7 @@ class Session:
         self.aborted = ""
         about = backend.about()
         self.pollers: list[Callable[[], None]] = []  # for commands and signals, in a start-up
-        self.signals = signals = Signals(self._signal_mistaken)
+        self.signals = signals = LawSignals(self._signal_mistaken)
         own_laws = replace(own_laws or UserLaws(), on_error=self._law_raised, signals=signals)
         self.flight = build_flight_software(scenario, own_laws, on_rig="rig" in about)
         self.record = RunRecord(scenario, record, list(signals.values), about.get("vitals", ()))

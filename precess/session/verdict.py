@@ -72,7 +72,8 @@ def _did_not_act(position: int, request: Request) -> str:
 
 def _tracking(allowed_deg: float, since: float, scorer: Scorer) -> Check:
     if math.isfinite(scorer.first_untracked):
-        detail = f"it was in safe mode at {scorer.first_untracked:g} s, and so followed nothing"
+        time = scorer.first_untracked
+        detail = f"it was in open loop or safe mode at {time:g} s, and so followed nothing"
         return Check("tracking", False, detail)
     if not scorer.tracked_cycles:
         return Check("tracking", False, f"no data: nothing was followed from {since:g} s on")

@@ -10,6 +10,7 @@ from hal.canopen import wire as canopen_wire
 from hal.canopen.eds import DeviceFile, read_eds
 from hal.device import Duty, Motor
 from precess.inputs.errors import InputError
+from precess.inputs.paths import named_file
 from precess.inputs.settings import Settings
 from precess.inputs.text import read_text
 from precess.rig.drivers.settings import Counts, DeviceSettings
@@ -74,7 +75,7 @@ class Canopen(DeviceSettings):
     @model_validator(mode="after")
     def _finds_its_file(self, info: ValidationInfo) -> Self:
         if self.eds is not None:
-            path = Path((info.context or {}).get("folder", "."), self.eds).absolute()
+            path = named_file(self.eds, info).absolute()
             object.__setattr__(self, "eds", str(path))
             self.read_eds()
         return self

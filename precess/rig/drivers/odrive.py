@@ -10,6 +10,7 @@ from hal.device import Duty, Motor
 from hal.odrive import wire as odrive_wire
 from hal.odrive.axis import OdriveAxis
 from precess.inputs.errors import InputError
+from precess.inputs.paths import named_file
 from precess.inputs.text import read_text
 from precess.rig.drivers.settings import Counts, DeviceSettings
 
@@ -32,7 +33,7 @@ class Odrive(DeviceSettings):
         if self.endpoints is not None:
             if self.firmware == 0.5:
                 raise ValueError("firmware 0.5 takes no settings over CAN; leave out `endpoints`")
-            path = Path((info.context or {}).get("folder", "."), self.endpoints).absolute()
+            path = named_file(self.endpoints, info).absolute()
             object.__setattr__(self, "endpoints", str(path))
             self.read_endpoints()
         return self

@@ -74,3 +74,40 @@ def test_a_run_gives_arrays_and_names_a_missing_column():
 
 def test_every_public_name_loads():
     assert all(getattr(precess, name).__name__ == name for name in precess.__all__)
+
+
+class Damper:
+    def __init__(self):
+        self.signals = {"calls": 0}
+
+    def torque(self, given):
+        self.signals["calls"] += 1
+        return [-0.1 * rate for rate in given.rate_error_rad_s]
+
+
+ON_THE_TABLE = {"duration_s": 20, "timeline": [], "expect": {}}
+
+
+def test_a_rehearsal_flies_an_own_law_on_an_emulated_rig_whose_interlocks_stop_an_open_loop(
+    tmp_path,
+):
+    scenario, log = precess.load("canopen-pyramid", ON_THE_TABLE), tmp_path / "rig.mcap"
+    with precess.rehearse(scenario, log, rig="canopen-pyramid", control=Damper()) as operator:
+        status = operator.wait(0.1)
+        assert status.backend == "emulated" and status.signals["control_calls"] > 5
+        operator.set("fault_manager.wheel_tolerance", 0.1)
+        operator.open_loop([5, 0, -5, 0], 19)
+        with pytest.raises(precess.LinkError, match="must brake now"):
+            operator.wait(19)
+    flown = precess.read_log(log, all_phases=True)
+    limits = flown.about["rig"]["limits"]
+    assert np.abs(flown["gimbal1_cmd_rad_s"]).max() == pytest.approx(limits["gimbal_rate_rad_s"])
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [{"arm": True}, {"emulate": True}, {"rig": "canopen-pyramid", "emulate": True, "arm": "no"}],
+)
+def test_arm_and_emulate_need_a_rig_and_a_truth_value(arguments):
+    with pytest.raises(precess.InputError, match="arm and emulate"):
+        precess.run("canopen-pyramid", **arguments)

@@ -8,6 +8,7 @@ from oracles import stack
 
 import precess
 from precess import bundled
+from precess.log.replay import replay
 
 BUILT_IN = precess.load("noumi-table5-2", {"duration_s": 2, "steering": {"law": "pseudo_inverse"}})
 LAW_FILE = """
@@ -164,3 +165,65 @@ def test_a_signal_that_comes_late_is_warned_of_once_and_the_run_goes_on():
 def test_a_signal_that_cannot_be_a_column_is_refused_before_the_flight(signals, told):
     with pytest.raises(precess.InputError, match=f"Showing.signals.*{told}"):
         precess.run(SHORT, control=Showing(**signals))
+
+
+def test_a_path_in_set_is_found_from_the_present_folder_and_one_in_the_file_beside_it(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (far := tmp_path / "far").mkdir()
+    for folder in (tmp_path, far):
+        (folder / "law.py").write_text(LAW_FILE)
+    text = (bundled.root() / "configs" / "roll-60.yaml").read_text()
+    (far / "own.yaml").write_text(f"{text}\ncontrol: {{law: custom, source: 'law.py:Spring'}}\n")
+
+    def found(*overrides):
+        return precess.load("far/own.yaml", overrides).control.source
+
+    assert found("duration_s=1") == f"{far / 'law.py'}:Spring"
+    assert found("control.source=law.py:Spring") == f"{tmp_path / 'law.py'}:Spring"
+    assert found("control={law: custom, source: 'law.py:X'}") == f"{tmp_path / 'law.py'}:X"
+
+
+class Turning:
+    """About a body axis at a steady rate, from where it is restarted."""
+
+    def __init__(self, axis=(0, 0, 1), rate=0.002):
+        self.axis, self.rate, self.signals = np.array(axis), rate, {"angle": 0.0}
+
+    def reset(self):
+        self.signals["angle"] = 0.0
+
+    def reference(self, given):
+        self.signals["angle"] += self.rate * given.dt_s
+        half = 0.5 * self.signals["angle"]
+        return (math.cos(half), *(math.sin(half) * self.axis)), self.rate * self.axis
+
+
+HOLDING = precess.load("roll-60", {"duration_s": 8, "rate_hz": 20, "timeline": [], "expect": {}})
+
+
+def test_the_vehicle_follows_a_users_guidance_and_the_run_replays(tmp_path):
+    result = precess.run(HOLDING, guidance=Turning(), log=tmp_path / "run.mcap")
+    assert result["wz_rad_s"][-1] == pytest.approx(0.002, rel=0.02)
+    assert 2 * math.asin(result["qz"][-1]) == pytest.approx(0.002 * 7.95, rel=0.01)
+    assert result["guidance_angle"][-1] == pytest.approx(0.002 * 7.95)
+    assert replay(result.log, import_user_laws=True).identical
+
+
+@pytest.mark.parametrize(
+    ("limit", "event"), [({"max_tilt_deg": 0.3}, "detour"), ({"max_rate_deg_s": 0.1}, "rate_limit")]
+)
+def test_agile_guidance_takes_over_from_one_that_would_pass_a_limit(limit, event):
+    limited = HOLDING.changed({f"spacecraft.{key}": value for key, value in limit.items()})
+    result = precess.run(limited, guidance=Turning(axis=(1, 0, 0)))
+    assert event in [each.name for each in result.events]
+    assert result.mode == "active" and result.final_error_deg < 0.1
+
+
+@pytest.mark.parametrize("answer", [None, [0, 0, 0, 0], ([1, 0, 0, 0], [math.nan, 0, 0]), [1, 2]])
+def test_a_reference_that_is_none_names_the_law(answer):
+    law = Turning()
+    law.reference = lambda given: answer
+    with pytest.raises(precess.InputError, match="Turning must return a quaternion"):
+        precess.run(HOLDING, guidance=law)
