@@ -7,10 +7,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from precess.design.front import Design, Findings
-from precess.design.tuning_words import design_table, verdict_in_words
+from precess.design.tuning_words import design_table, gene_in_words, verdict_in_words
 from precess.report.page import COLOURS, Page, label
 
-_F1, _F2 = "f1: settling", "f2: gimbal drive"
+_DRIVE = "Gimbal effort, f2 (no unit)"
 
 
 def write_tuning_page(path: Path, findings: Findings, summary: dict[str, Any]) -> None:
@@ -22,7 +22,10 @@ def write_tuning_page(path: Path, findings: Findings, summary: dict[str, Any]) -
     samples = findings.study.file.dispersions.samples
     page.paragraph(verdict_in_words(summary))
     page.table(*design_table(summary))
-    note = f"A grey line is the range of f1 over {samples} dispersed flights. Hover for the genes."
+    note = (
+        "Gimbal effort sums the squares of angle, rate and acceleration, each over its scale. "
+        f"A grey line is the range over {samples} dispersed flights. Hover for the genes."
+    )
     page.figure(_front(findings), "The front", note)
     page.figure(_spread(findings), "Dispersed flights", "Those that settled", half=True)
     page.figure(_progress(findings), "The search", "Each generation's best", half=True)
@@ -42,6 +45,17 @@ def write_tuning_page(path: Path, findings: Findings, summary: dict[str, Any]) -
     page.write(path)
 
 
+def _settling_title(findings: Findings) -> str:
+    file = findings.study.file
+    if not file.divide_by_weights:
+        return "Weighted sum of the settling times (s)"
+    return "Settling time (s)" if len(file.situations) == 1 else "Weighted mean settling time (s)"
+
+
+def _seconds(findings: Findings, f1: float) -> float:
+    return f1 * findings.study.file.scales.time_s
+
+
 def _front(findings: Findings) -> Any:
     front, figure = findings.front, go.Figure()
     ranges: list[float | None] = []
@@ -49,7 +63,7 @@ def _front(findings: Findings) -> Any:
     for design in [*front, *findings.rivals.values()]:
         settled = [sample.settling for sample in design.dispersed if sample.miss == 0]
         if settled:
-            ranges += [min(settled), max(settled), None]
+            ranges += [_seconds(findings, min(settled)), _seconds(findings, max(settled)), None]
             heights += [design.score.drive] * 3
     line = {"color": "#b8c0ca", "width": 1.5}
     figure.add_scatter(x=ranges, y=heights, mode="lines", line=line, name="dispersed")
@@ -63,14 +77,16 @@ def _front(findings: Findings) -> Any:
     for place, (name, rival) in enumerate(findings.rivals.items()):
         symbol = ("square", "diamond", "triangle-up")[place % 3]
         _add_points(figure, findings, name, [rival], color=COLOURS[7], size=10, symbol=symbol)
-    return figure.update_layout(xaxis_title=_F1, yaxis_title=_F2, height=560)
+    return figure.update_layout(
+        xaxis_title=_settling_title(findings), yaxis_title=_DRIVE, height=560
+    )
 
 
 def _add_points(
     figure: Any, findings: Findings, name: str, designs: list[Design], **marker: Any
 ) -> None:
     figure.add_scatter(
-        x=[design.score.settling for design in designs],
+        x=[_seconds(findings, design.score.settling) for design in designs],
         y=[design.score.drive for design in designs],
         text=[_hover(findings, design) for design in designs],
         name=label(name),
@@ -103,18 +119,21 @@ def _spread(findings: Findings) -> Any:
             pointpos=0,
             marker={"color": colour, "size": 4},
         )
-    return figure.update_layout(boxmode="group", yaxis_title="settling time (s)", height=360)
+    return figure.update_layout(boxmode="group", yaxis_title="Settling time (s)", height=360)
 
 
 def _progress(findings: Findings) -> Any:
     figure = go.Figure()
     for place, objective in enumerate(findings.study.file.objectives):
-        name, axis = (_F1, "yaxis") if objective == "settling" else (_F2, "yaxis2")
+        name, axis = _DRIVE, "yaxis2"
         best = [generation[place] for generation in findings.history]
+        if objective == "settling":
+            name, axis = _settling_title(findings), "yaxis"
+            best = [_seconds(findings, f1) for f1 in best]
         figure.add_scatter(x0=1, y=best, name=name, mode="lines", yaxis=axis.replace("axis", ""))
         figure.update_layout({axis: {"title": name}})
     return figure.update_layout(
-        xaxis_title="generation",
+        xaxis_title="Generation",
         yaxis2={"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"},
         legend={"orientation": "h", "y": 1.12},
         height=360,
@@ -123,7 +142,7 @@ def _progress(findings: Findings) -> Any:
 
 def _genes(findings: Findings) -> Any:
     figure, slots, buttons = go.Figure(), findings.study.slots, []
-    settling = [design.score.settling for design in findings.front]
+    settling = [_seconds(findings, design.score.settling) for design in findings.front]
     for place, slot in enumerate(slots):
         values = [design.values[place] for design in findings.front]
         marker = {"color": COLOURS[0]}
@@ -131,6 +150,7 @@ def _genes(findings: Findings) -> Any:
         low, high = map(math.log10, slot.gene.between) if slot.gene.log else slot.gene.between
         margin = 0.04 * (high - low)
         axis = {
+            "title": {"text": label(gene_in_words(slot.key))},
             "type": "log" if slot.gene.log else "linear",
             "range": [low - margin, high + margin],
         }
@@ -141,4 +161,6 @@ def _genes(findings: Findings) -> Any:
             {"label": label(slot.name), "method": "update", "args": [shown, {"yaxis": axis}]}
         )
     menu = {"buttons": buttons, "x": 0, "xanchor": "left", "y": 1.16}
-    return figure.update_layout(updatemenus=[menu], xaxis_title=_F1, showlegend=False, height=400)
+    return figure.update_layout(
+        updatemenus=[menu], xaxis_title=_settling_title(findings), showlegend=False, height=400
+    )

@@ -2,6 +2,10 @@
 
 from typing import Any
 
+from precess.inputs.units import stem_and_unit
+
+_SYMBOLS = {"nm": "N m", "nms": "N m s", "kgm2": "kg m²", "hz": "Hz", "rad_s2": "rad/s²"}
+
 
 def verdict_in_words(summary: dict[str, Any]) -> str:
     size = f"{summary['generations']} generations of {summary['population']}"
@@ -22,7 +26,12 @@ def design_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
     """Each settling time is followed by its range under the dispersions."""
     designs = [*summary["designs"].items(), *summary["compared"].items()]
     situations = designs[0][1]["situations"]
-    header = ["Design", "f1", "f2", *(f"{name}: s (dispersed)" for name in situations)]
+    header = [
+        "Design",
+        "Settling f1",
+        "Effort f2",
+        *(f"{name}: s (dispersed)" for name in situations),
+    ]
     rows = [
         [
             name,
@@ -32,6 +41,16 @@ def design_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
         for name, design in designs
     ]
     return header, rows
+
+
+def gene_in_words(key: str) -> str:
+    """`control.kp_nm.0` is `Control: kp, item 1 (N m)`."""
+    section, *steps = key.split(".")
+    items = [f"item {int(step) + 1}" for step in steps if step.isdecimal()]
+    names = [step for step in steps if not step.isdecimal()]
+    stem, unit = stem_and_unit(" ".join(names) or section)
+    words = ", ".join([f"{section}: {stem}" if names else stem, *items]).replace("_", " ")
+    return words.capitalize() + f" ({_SYMBOLS.get(unit, unit.replace('_', '/'))})" * bool(unit)
 
 
 def _times(situation: dict[str, Any]) -> str:

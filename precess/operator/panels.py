@@ -6,7 +6,7 @@ from rich.text import Text
 
 from fsw.events import Event
 from precess.inputs.printable import printable
-from precess.operator.status import Status
+from precess.operator.status import Status, UnitStatus
 
 _MODE_STYLES = {
     "active": "black on green",
@@ -54,10 +54,15 @@ def _figures(status: Status) -> Table:
     grid.add_column(style="dim")
     target = " from a moving target" if status.tracking else ""
     grid.add_row("error", f"{status.error_deg:9.4f}°{target}")
-    grid.add_row("attitude", "  ".join(f"{angle:z9.3f}°  " for angle in status.euler_deg))
+    for title, angles in (("target", status.target_euler_deg), ("attitude", status.euler_deg)):
+        if angles:
+            grid.add_row(title, "  ".join(f"{angle:z9.3f}°  " for angle in angles))
     grid.add_row("body rate", "  ".join(f"{rate:z9.3f}°/s" for rate in status.rate_deg_s))
-    if status.units:
+    if any(unit.gimballed for unit in status.units):
         grid.add_row("singularity", f"{status.singularity:9.3f}")
+    if status.signals:
+        shown = (f"{printable(name)} {value:z.3g}" for name, value in status.signals.items())
+        grid.add_row("signals", Text(", ".join(shown)))
     if status.vitals:
         grid.add_row("devices", _vitals(status.vitals))
     if status.timing is not None:
@@ -86,18 +91,35 @@ def _vitals(vitals: dict[str, float]) -> str:
 
 
 def _units(status: Status) -> Table:
+    """A column that no unit has is left out."""
+    rows = [_cells(unit) for unit in status.units]
+    titles = [title for title in rows[0] if any(row[title] for row in rows)]
     table = Table(box=None, pad_edge=False, header_style="dim")
-    for title in ("unit", "angle °", "rate rad/s", "command rad/s", "wheel N m s"):
+    for title in titles:
         table.add_column(title, justify="right")
     table.add_column("health")
-    for unit in status.units:
-        colour = "green" if unit.health == "ok" else "yellow" if unit.working else "bold red"
-        table.add_row(
-            str(unit.number),
-            f"{unit.angle_deg:z8.2f}",
-            f"{unit.rate_rad_s:z.3f}",
-            f"{unit.command_rad_s:z.3f}",
-            f"{unit.wheel_nms:.4g}",
-            Text(unit.health if unit.working else f"{unit.health}, off", colour),
-        )
+    for unit, row in zip(status.units, rows, strict=True):
+        table.add_row(*(row[title] for title in titles), _health(unit))
     return table
+
+
+def _cells(unit: UnitStatus) -> dict[str, str]:
+    torque = unit.wheel_command_nm
+    return {
+        "unit": str(unit.number),
+        "angle °": f"{unit.angle_deg:z8.2f}" * unit.gimballed,
+        "rate rad/s": f"{unit.rate_rad_s:z.3f}" * unit.gimballed,
+        "command rad/s": f"{unit.command_rad_s:z.3f}" * unit.gimballed,
+        "wheel N m s": f"{unit.wheel_nms:z.4g}",
+        "wheel N m": "" if torque is None else f"{torque:z.3f}",
+    }
+
+
+def _health(unit: UnitStatus) -> Text:
+    if not (unit.working or unit.wheel_working):
+        return Text(f"{unit.health}, off", "bold red")
+    if unit.gimballed and not unit.working:
+        return Text(f"{unit.health}, gimbal off", "bold red")
+    if unit.wheel_command_nm is not None and not unit.wheel_working:
+        return Text(f"{unit.health}, wheel off", "bold red")
+    return Text(unit.health, "green" if unit.health == "ok" else "yellow")

@@ -15,6 +15,9 @@ class UnitStatus:
     wheel_nms: float
     working: bool  # powered and steered
     health: str  # "ok", "shut_down" or a finding
+    gimballed: bool = True  # false for a reaction wheel, whose `working` is false too
+    wheel_command_nm: float | None = None  # None for a wheel that holds its speed
+    wheel_working: bool = False  # its torque is commanded
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Status:
     tracking: bool = False  # the target is a moving one
     stalled: str = ""  # the reason, while the vehicle is stalled
     signals: dict[str, float] = field(default_factory=dict)  # of users' laws, by column
+    target_euler_deg: tuple[float, float, float] | None = None
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> "Status":
@@ -42,6 +46,8 @@ class Status:
             "rate_deg_s": tuple(fields["rate_deg_s"]),
             "units": tuple(UnitStatus(**unit) for unit in fields["units"]),
         }
+        if target := fields.get("target_euler_deg"):
+            rebuilt["target_euler_deg"] = tuple(target)
         return cls(**(fields | rebuilt))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from fsw.events import Event
 from precess.report.page import label
 from precess.report.run import Run
+from precess.report.thinning import Curve
 
 EVENT_COLOURS = {
     "command": "#5b6673",
@@ -28,16 +29,19 @@ _MAX_GAP_BANDS = 40
 class Chart:
     def __init__(self, runs: Sequence[Run], title: str, unit: str, note: str = "") -> None:
         self.title, self.note = title, note
+        self._is_overlay = len(runs) > 1
         self.traces: list[dict[str, Any]] = []
         self.y_axis: dict[str, Any] = {"title": {"text": unit}, "hoverformat": ".4~g"}
         self._start = min(run.start for run in runs)
         self._end = max(run.end for run in runs) or 1.0
         self._shapes = _backdrop(runs[0]) if len(runs) == 1 else []
 
-    def line(self, run: Run, curve: str, name: str, colour: str, *, beside: str = "") -> None:
+    def line(
+        self, run: Run, curve: str | Curve, name: str, colour: str, *, beside: str = ""
+    ) -> None:
         """A line that is `beside` another is dotted, and shares that one's entry in the legend."""
         breaks = [gap.after_s for gap in run.log.gaps if gap.after_s is not None]
-        times, values = run.curves[curve].broken_at(breaks)
+        times, values = (run.curves[curve] if isinstance(curve, str) else curve).broken_at(breaks)
         with np.errstate(over="ignore"):
             points = {"x": times.astype(np.float32), "y": values.astype(np.float32)}
         style = {"width": 1.3, "dash": "2px,3px"} if beside else {"width": 1.6}
@@ -62,9 +66,17 @@ class Chart:
     def limit(self, value: float | None) -> None:
         """The same limit on both sides of zero."""
         if value:
-            self.level(value, "limit")
-            self.level(-value)
-            self.y_axis["autorangeoptions"] = {"include": [-1.2 * value, 1.2 * value]}
+            self.bounds([value, -value])
+
+    def bounds(self, values: Sequence[float]) -> None:
+        """Limits, which all stay in view."""
+        for value in set(values):
+            self.level(value, "limit" if value == max(values) else "")
+        if values:
+            margin = 0.1 * (max(values) - min(values))
+            self.y_axis["autorangeoptions"] = {
+                "include": [min(values) - margin, max(values) + margin]
+            }
 
     def logarithmic(self, lowest: float, highest: float) -> None:
         bounds = [math.log10(lowest), math.log10(highest)]
@@ -79,7 +91,7 @@ class Chart:
             "yaxis": self.y_axis,
             "shapes": self._shapes,
             "legend": legend,
-            "showlegend": len(self.traces) > 1,
+            "showlegend": len(self.traces) > 1 or self._is_overlay,
             "hovermode": "x unified",
             "height": height,
             "margin": {"l": 88, "t": 28, "b": 28},

@@ -1,5 +1,6 @@
 """The report of one flight, or of several side by side."""
 
+import math
 from collections.abc import Iterable
 from os import PathLike
 from typing import Any
@@ -9,12 +10,16 @@ import yaml
 from precess.inputs.errors import InputError
 from precess.log.reader import Log
 from precess.report import fault_stories, headline, overlay, run_charts, timeline
+from precess.report.changed_settings import changed_settings
 from precess.report.chart import Chart
+from precess.report.difference import differences
 from precess.report.page import Page
 from precess.report.run import Run
+from precess.report.verdict import verdict
 
 _MAX_LISTING = 20_000  # characters; an attitude table can run to millions
 _MAX_LOSSES_SHOWN = 10
+_MAX_SETTINGS_SHOWN = 200
 
 
 def write_report(
@@ -32,7 +37,7 @@ def write_report(
 
 def _flight_page(run: Run) -> Page:
     page = Page(run.name, headline.circumstances(run))
-    page.verdict(*headline.verdict(run))
+    page.verdict(*verdict(run))
     _own_up_to_losses(page, run, "Incomplete log")
     if run.log.cycles:
         page.facts(headline.facts(run))
@@ -42,6 +47,7 @@ def _flight_page(run: Run) -> Page:
         page.table(fault_stories.HEADER, [story.row() for story in stories])
     if run.has_rows:
         _section(page, "", run_charts.attitude(run))
+        _section(page, "Your laws' signals", run_charts.signals(run))
         _section(page, "Actuators", run_charts.actuators(run))
         _section(page, "Current, temperature and supply", run_charts.vitals(run))
         _section(page, "Disturbances and estimates", run_charts.estimates(run))
@@ -58,9 +64,14 @@ def _comparison_page(runs: dict[str, Run]) -> Page:
     for name, run in runs.items():
         _own_up_to_losses(page, run, f"Incomplete log: {name}")
         figures = [facts[name].get(title, "") for title in titles]
-        rows.append([name, headline.laws(run), headline.verdict(run)[1], *figures])
+        rows.append([name, headline.laws(run), verdict(run)[1], *figures])
     page.table(["Run", "Laws", "Verdict", *titles], rows)
-    _section(page, "", overlay.charts(runs))
+    _settings(page, runs)
+    _section(page, "The whole vehicle", overlay.charts(runs))
+    _differences(page, runs)
+    _section(page, "Each axis", overlay.each_axis(runs))
+    _section(page, "Each gimbal and wheel", overlay.each_unit(runs))
+    _section(page, "Your laws' signals", overlay.signals(runs))
     faults = [
         (name, *story.row())
         for name, run in runs.items()
@@ -73,6 +84,35 @@ def _comparison_page(runs: dict[str, Run]) -> Page:
     for name, run in runs.items():
         page.listing(name, _as_yaml(run.log.scenario))
     return page
+
+
+def _settings(page: Page, runs: dict[str, Run]) -> None:
+    page.heading("Settings that differ")
+    if rows := changed_settings(list(runs.values())):
+        page.table(["Key", *runs], rows[:_MAX_SETTINGS_SHOWN])
+    else:
+        page.paragraph("None.")
+    if len(rows) > _MAX_SETTINGS_SHOWN:
+        page.paragraph(f"And {len(rows) - _MAX_SETTINGS_SHOWN} more; the scenarios are below.")
+
+
+def _differences(page: Page, runs: dict[str, Run]) -> None:
+    (first_name, first), *later = runs.items()
+    found = {name: differences(run, first) for name, run in later}
+    page.heading(f"Difference from {first_name}")
+    for name, curves in found.items():
+        angle = curves["attitude"]
+        if math.isnan(angle.lowest()):
+            page.paragraph(f"{name} has no stretch of flight in common with it.")
+        elif not any(curve.peak() for curve in curves.values()):
+            page.paragraph(f"{name} moves exactly like it, as long as both fly.")
+        else:
+            page.paragraph(
+                f"{name} differs from it by at most {angle.peak():.3g}° in attitude, "
+                f"at {angle.peak_time():.2f} s."
+            )
+    if any(curve.peak() for curves in found.values() for curve in curves.values()):
+        _section(page, "", overlay.difference_charts(runs, found))
 
 
 def _own_up_to_losses(page: Page, run: Run, title: str) -> None:

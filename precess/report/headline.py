@@ -14,22 +14,6 @@ _BACKENDS = {
 _UNKNOWN = "–"
 
 
-def verdict(run: Run) -> tuple[bool | None, str, str]:
-    """Whether it passed, a word for that, and the reason."""
-    if run.log.summary is None:
-        return None, "No verdict", "The log ends before the run's result."
-    if aborted := run.figure("aborted"):
-        return False, "Aborted", str(aborted)
-    checks = run.figure("checks") or []
-    if not run.figure("passed"):
-        return False, "Failed", "; ".join(c["detail"] for c in checks if not c["passed"])
-    if not run.log.cycles:
-        return None, "Not flown", "Nothing was checked, since there was no flight."
-    if not checks:
-        return None, "Unchecked", "Nothing was checked, since the scenario has no expectations."
-    return True, "Passed", "; ".join(check["detail"] for check in checks)
-
-
 def circumstances(run: Run) -> str:
     about = run.log.about
     backend = _BACKENDS.get(about.get("backend", ""), "Run")
@@ -62,9 +46,11 @@ def facts(run: Run) -> dict[str, str]:
     }
     if run.setting("expect.track_deg") and run.figure("tracking_error_deg") is not None:
         figures["Worst tracking error"] = _figure(run.figure("tracking_error_deg"), "°")
-    if run.units:
+    if run.gimbals:
         figures["Peak gimbal rate"] = _figure(curves["fastest gimbal"].peak(), " rad/s")
         figures["Singularity, lowest"] = _figure(curves["singularity"].lowest(), "")
+    if run.wheels:
+        figures["Peak wheel momentum"] = _figure(curves["fullest wheel"].peak(), " N m s")
     if run.setting("spacecraft.max_tilt_deg"):
         figures["Peak tilt, in any phase"] = _figure(run.curves["tilt"].peak(), "°")
     if stalls := [event for event in run.log.events if STALLED.matches(event)]:

@@ -20,7 +20,7 @@
       responsive: true,
       displaylogo: false,
       showSendToCloud: false,
-      modeBarButtonsToRemove: ["select2d", "lasso2d"],
+      modeBarButtonsToRemove: ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"],
       toImageButtonOptions: { format: "svg" },
     });
     if (figure.classList.contains("linked")) {

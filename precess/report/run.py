@@ -1,7 +1,7 @@
 """A log boiled down to what a report draws, in memory that does not grow with its length."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from fsw.events import PHASE
 from precess.inputs.errors import InputError
+from precess.log.derived import euler_deg
 from precess.log.reader import FLIGHT, LogStream
 from precess.report.thinning import Array, Curve
 
@@ -31,8 +32,9 @@ _VECTORS = {
     "estimate": ("disturbance_est_{}_nm", 1.0),
     "gyro bias": ("gyro_bias_est_{}_rad_s", np.degrees(1.0)),
 }
-_SCALARS = ("error_deg", "tracking_error_deg", "singularity", "late_us", "work_us", "skipped")
-_HEADLINES = ("error_deg", "rate", "delivered", "fastest gimbal", "singularity")
+_SCALARS = ("error_deg", "tracking_error_deg", "late_us", "work_us", "skipped")
+_HEADLINES = ("error_deg", "rate", "delivered", "fastest gimbal", "singularity", "fullest wheel")
+_OWN_LAWS = ("guidance_", "control_", "steering_")
 
 
 class Run:
@@ -40,6 +42,10 @@ class Run:
         stream = LogStream(path)
         self.log = stream.log
         self.units = range(1, self.log.unit_count + 1)
+        self.gimbals = self.units[: len(self.units) - len(self.setting("wheels.axes") or ())]
+        commanded = self.setting("cluster.wheel_torque_nm")
+        self.wheels = self.units[0 if commanded else len(self.gimbals) :]  # that take a torque
+        self.signals = [name for name in self.log.columns if name.startswith(_OWN_LAWS)]
         self.vitals = [name for name in self.log.columns if name.endswith(tuple(VITALS))]
         self.curves: defaultdict[str, Curve] = defaultdict(Curve)
         self.flight: defaultdict[str, Curve] = defaultdict(Curve)  # for the headline figures
@@ -88,38 +94,52 @@ class Run:
         self.start, self.end = min(self.start, float(times[0])), float(times[-1])
         try:
             with np.errstate(all="ignore"):  # a broken sensor's NaN becomes a break in the line
-                for name, values in self._signals(column):
+                for name, values in self._quantities(column):
                     self.curves[name].extend(times, values[1:])
                     if phase == FLIGHT and name in _HEADLINES:
                         self.flight[name].extend(times, values[1:])
         except KeyError as error:
             raise InputError(f"{self.log.path}: is not a flight's log: no column {error}") from None
 
-    def _signals(self, column: dict[str, Array]) -> Iterator[tuple[str, Array]]:
-        for name in _SCALARS:
-            yield name, column[name]
-        for name in self.vitals:
+    def _quantities(self, column: dict[str, Array]) -> Iterator[tuple[str, Array]]:
+        for name in (*_SCALARS, *self.signals, *self.vitals):
             yield name, column[name]
         for name, (pattern, factor) in _VECTORS.items():
             parts = np.array([factor * column[pattern.format(axis)] for axis in AXES])
             yield from ((f"{name} {axis}", part) for axis, part in zip(AXES, parts, strict=True))
             yield name, np.linalg.norm(parts, axis=0)
-        yield from _euler_angles(*(column[f"q{part}"] for part in "wxyz"))
+        w, x, y, z = (column[f"q{part}"] for part in "wxyz")
+        yield "tilt", np.degrees(2 * np.arctan2(np.hypot(x, y), np.hypot(w, z)))
+        yield from _euler_angles(column, "")
+        if "target_qw" in column:
+            yield from _euler_angles(column, "target")
+        yield from self._of_units(column)
+
+    def _of_units(self, column: dict[str, Array]) -> Iterator[tuple[str, Array]]:
         step = np.diff(column["t_s"], prepend=np.nan)
-        for n in self.units:
+        for n in self.gimbals:
             demand = column[f"gimbal{n}_cmd_rad_s"]
             yield f"angle {n}", np.degrees(column[f"gimbal{n}_rad"])
             yield f"gimbal rate {n}", column[f"gimbal{n}_rate_rad_s"]
             yield f"demand {n}", demand
-            yield f"wheel {n}", column[f"wheel{n}_meas_nms"]
             yield f"acceleration {n}", np.diff(demand, prepend=np.nan) / step
-        if self.units:
-            rates = [np.abs(column[f"gimbal{n}_rate_rad_s"]) for n in self.units]
-            yield "fastest gimbal", np.fmax.reduce(rates)
+        for n in self.units:
+            yield f"wheel {n}", column.get(f"wheel{n}_nms", column[f"wheel{n}_meas_nms"])
+        for n in self.wheels:
+            yield f"wheel torque {n}", column[f"wheel{n}_cmd_nm"]
+        if self.gimbals:
+            yield "singularity", column["singularity"]
+            yield "fastest gimbal", _largest(column[f"gimbal{n}_rate_rad_s"] for n in self.gimbals)
+        if self.wheels:
+            yield "fullest wheel", _largest(column[f"wheel{n}_nms"] for n in self.wheels)
 
 
-def _euler_angles(w: Array, x: Array, y: Array, z: Array) -> Iterator[tuple[str, Array]]:
-    yield "roll", np.degrees(np.arctan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z))
-    yield "pitch", np.degrees(np.arcsin(np.clip(2 * (w * y - x * z), -1, 1)))
-    yield "tilt", np.degrees(2 * np.arctan2(np.hypot(x, y), np.hypot(w, z)))
-    yield "yaw", np.degrees(np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z))
+def _largest(curves: Iterable[Array]) -> Array:
+    return np.array(np.fmax.reduce(np.abs(list(curves))))
+
+
+def _euler_angles(column: dict[str, Array], of: str) -> Iterator[tuple[str, Array]]:
+    names = [f"q{part}" for part in "wxyz"]
+    rows = np.column_stack([column[f"{of}_{name}".lstrip("_")] for name in names])
+    for name, angles in zip(("roll", "pitch", "yaw"), euler_deg(names, rows), strict=True):
+        yield f"{of} {name}".lstrip(), angles

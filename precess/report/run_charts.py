@@ -1,12 +1,15 @@
 """The charts of one run, by subject."""
 
+import re
 from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
 
 from precess.report.chart import Chart
 from precess.report.page import COLOURS
 from precess.report.run import AXES, VITALS, Run
+from precess.scenario.vehicle import DEFAULT_WHEEL_RANGE
 
 _GOAL_COLOUR = "#14603a"
 _NO_BIAS_DEG_S = 1e-6  # a smaller estimate is not worth a chart
@@ -23,6 +26,9 @@ def attitude(run: Run) -> Iterator[Chart]:
     angles = Chart([run], "Attitude", "deg", "3-2-1 Euler angles")
     for name, colour in zip(("roll", "pitch", "yaw"), COLOURS, strict=False):
         angles.line(run, name, name, colour)
+        if "target_qw" in run.log:
+            angles.line(run, f"target {name}", f"{name} target", colour, beside=name)
+    angles.note += "; dotted: the target" * ("target_qw" in run.log)
     yield angles
 
     if limit := run.setting("spacecraft.max_tilt_deg"):
@@ -63,8 +69,10 @@ def scale_to_error(chart: Chart, runs: list[Run]) -> None:
 
 
 def actuators(run: Run) -> Iterator[Chart]:
+    if run.gimbals:
+        yield from _gimbals(run)
     if run.units:
-        yield from _cluster(run)
+        yield from _wheels(run)
     if not run.units or run.setting("torquer.max_torque_nm"):
         torquer = _by_axis(run, "torquer", "Torquer demand", "N m")
         torquer.limit(run.setting("torquer.max_torque_nm"))
@@ -74,7 +82,7 @@ def actuators(run: Run) -> Iterator[Chart]:
     yield unmet
 
 
-def _cluster(run: Run) -> Iterator[Chart]:
+def _gimbals(run: Run) -> Iterator[Chart]:
     angles = _by_unit(run, "angle", "Gimbal angles", "deg")
     for stop in np.unique(run.setting("cluster.travel_deg") or ()):
         angles.level(float(stop), "end of travel")
@@ -94,13 +102,51 @@ def _cluster(run: Run) -> Iterator[Chart]:
     acceleration.limit(run.setting("cluster.max_accel_rad_s2"))
     yield acceleration
 
-    if "rig" in run.log.about:
-        names = {str(n): f"wheel{n}" for n in run.units}
-        yield _family(Chart([run], "Wheel momentum", "N m s"), run, names, "wheel", "")
 
-    momentum = _by_axis(run, "momentum", "Cluster momentum", "N m s")
-    momentum.note = "in body axes"
+def _wheels(run: Run) -> Iterator[Chart]:
+    """A wheel that holds its speed is worth a chart only on a rig."""
+    if shown := run.units if "rig" in run.log.about else run.wheels:
+        names = {str(n): f"wheel{n}" for n in shown}
+        each = _family(Chart([run], "Wheel momentum", "N m s"), run, names, "wheel", "")
+        each.bounds(_momentum_bounds(run))
+        yield each
+    if run.wheels:
+        names = {str(n): f"wheel{n}" for n in run.wheels}
+        torque = _family(
+            Chart([run], "Wheel torque", "N m", "demanded"), run, names, "wheel torque", ""
+        )
+        most = _figures(run, "cluster.wheel_torque_nm") + _figures(run, "wheels.max_torque_nm")
+        torque.bounds([sign * limit for limit in most for sign in (1, -1)])
+        yield torque
+
+    momentum = _by_axis(run, "momentum", "Stored momentum", "N m s")
+    momentum.note = "of all wheels, in body axes"
     yield momentum
+
+
+def _momentum_bounds(run: Run) -> list[float]:
+    bounds = [sign * most for most in _figures(run, "wheels.max_momentum_nms") for sign in (1, -1)]
+    if run.setting("cluster.wheel_torque_nm"):
+        shares = run.setting("cluster.wheel_range") or DEFAULT_WHEEL_RANGE
+        bounds += [share * h for h in _figures(run, "cluster.momentum_nms") for share in shares]
+    return bounds
+
+
+def _figures(run: Run, key: str) -> list[float]:
+    """Of a key that takes one number, or one for each unit."""
+    return [float(figure) for figure in np.ravel(run.setting(key) or ())]
+
+
+def signals(run: Run) -> Iterator[Chart]:
+    """Names that differ only in a last x, y, z or number share a chart."""
+    families: dict[str, list[str]] = {}
+    for name in run.signals:
+        families.setdefault(re.sub(r"(_\w*?[a-z0-9])(_[xyz]|_?\d+)$", r"\1", name), []).append(name)
+    for family, names in families.items():
+        chart = Chart([run], family if len(names) > 1 else names[0], "")
+        for name, colour in zip(names, cycle(COLOURS)):
+            chart.line(run, name, name, colour)
+        yield chart
 
 
 def vitals(run: Run) -> Iterator[Chart]:
@@ -160,12 +206,12 @@ def _by_axis(run: Run, curve: str, title: str, unit: str, dotted: str = "") -> C
 
 
 def _by_unit(run: Run, curve: str, title: str, unit: str, dotted: str = "") -> Chart:
-    names = {str(n): f"gimbal{n}" for n in run.units}
+    names = {str(n): f"gimbal{n}" for n in run.gimbals}
     return _family(Chart([run], title, unit), run, names, curve, dotted)
 
 
 def _family(chart: Chart, run: Run, names: dict[str, str], curve: str, dotted: str) -> Chart:
-    for (member, name), colour in zip(names.items(), COLOURS, strict=False):
+    for (member, name), colour in zip(names.items(), cycle(COLOURS)):
         chart.line(run, f"{curve} {member}", name, colour)
         if dotted:
             chart.line(run, f"{dotted} {member}", f"{name} {dotted}", colour, beside=name)

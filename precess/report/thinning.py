@@ -35,6 +35,9 @@ class Curve:
     def peak(self) -> float:
         return float(np.fmax.reduce(np.abs(self.values), initial=0.0))
 
+    def peak_time(self) -> float:
+        return float(self.times[np.nanargmax(np.abs(self.values))])
+
     def lowest(self) -> float:
         return float(np.fmin.reduce(self.values, initial=np.nan))
 

@@ -20,6 +20,9 @@ def snapshot(session: Session) -> dict[str, Any]:
             "wheel_nms": unit.momentum_ratio * cluster.wheel_momentum,
             "working": health.units[unit.index].working,
             "health": health.units[unit.index].finding or "ok",
+            "gimballed": unit.spec.gimballed,
+            "wheel_command_nm": unit.spec.wheel and flight.demands.units[unit.index].wheel_torque,
+            "wheel_working": health.units[unit.index].wheel_working,
         }
         for unit in cluster.units
     ]
@@ -32,7 +35,8 @@ def snapshot(session: Session) -> dict[str, Any]:
         "tracking": flight.guidance.is_tracking(),
         "stalled": flight.faults.stall_reason(),
         "error_deg": math.degrees(error),
-        "euler_deg": [math.degrees(angle) for angle in quaternion.to_euler(state.attitude)],
+        "euler_deg": _euler_deg(state.attitude),
+        "target_euler_deg": _euler_deg(flight.reference.target),
         "rate_deg_s": [math.degrees(rate) for rate in state.rate],
         "singularity": cluster.singularity_measure(health),
         "units": units,
@@ -40,3 +44,7 @@ def snapshot(session: Session) -> dict[str, Any]:
         "timing": session.timing(),
         "vitals": {name: x for name, x in session.record.vitals.items() if math.isfinite(x)},
     }
+
+
+def _euler_deg(attitude: quaternion.Quat) -> list[float]:
+    return [math.degrees(angle) for angle in quaternion.to_euler(attitude)]

@@ -30,7 +30,7 @@ def test_an_operator_slews_injects_and_goes_safe_on_a_small_terminal():
         with linked_loop() as loop, loop.flying():
             console = Console(loop.path)
             async with console.run_test(size=(80, 24)):
-                for words in ("ACTIVE", "singularity", "0 skipped", "f SAFE"):
+                for words in ("ACTIVE", "target", "singularity", "0 skipped", "f SAFE"):
                     await see(console, words)
                 press(console, *"s-3 0 1,5x", "backspace", "enter")
                 await see(console, "took effect")
