@@ -98,7 +98,9 @@ class _Body:
             unit = self._units[0] = self._units[0] or "s"
             time = number(digits, self._decimal_comma, place)
             if per_second is None and unit not in PER_SECOND:
-                raise InputError(f"{place}: the unit {unit} is unknown; use s, ms, us, min or h")
+                raise InputError(
+                    f"{place}: {unit[:20]!r} is no known unit; use s, ms, us, min or h"
+                )
             time /= per_second or PER_SECOND[unit]
         if isinstance(time, datetime) and is_first:
             self._epoch = time
@@ -118,7 +120,7 @@ class _Body:
                     f"{place}: {name}: has no unit; beside `file`, give `angle_unit: deg` or `rad`"
                 )
             if size is None and unit not in RADIANS:
-                raise InputError(f"{place}: {name}: the unit {unit} is unknown; use deg or rad")
+                raise InputError(f"{place}: {name}: {unit[:20]!r} is no known unit; use deg or rad")
             angles.append(value * (size or RADIANS[unit]))
         return from_euler((angles[0], angles[1], angles[2]))
 
@@ -150,7 +152,8 @@ class _Body:
                 raise InputError(
                     f"{counts}. Fill in the row, or begin it with # to make it a comment"
                 )
-            yield place, [cells[position] for position in positions]
+            if any(wanted := [cells[position] for position in positions]):  # or else only a note
+                yield place, wanted
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -163,5 +166,5 @@ def _as_units(cells: list[str]) -> list[str] | None:
     if cells[0][:1].isdigit():
         return None
     units = [cell.strip("[]()-").lower() for cell in cells]
-    fits = units[0] in ("", *PER_SECOND) and set(units[1:]) <= {"", *RADIANS}
-    return units if fits and any(units) else None
+    has_no_number = not any(map(NUMBER.match, cells))
+    return units if has_no_number and (units[0] in PER_SECOND or units[1] in RADIANS) else None

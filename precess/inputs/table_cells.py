@@ -61,7 +61,7 @@ def clock_time(text: str, place: str) -> float | datetime:
     if found := _CLOCK.fullmatch(text):
         return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
     with suppress(ValueError):
-        moment = datetime.fromisoformat(_as_iso(text))
+        moment = datetime.fromisoformat(_as_iso(" ".join(text.split())))
         return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
     raise InputError(
         f"{place}: {text[:40]!r} is no time that can be read without a guess; "

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -25,7 +26,7 @@ _LAYOUTS = (
 _OWN_NAMES = {"t": "t_s", **{name: f"{name}_deg" for name in _EULER}}
 _QUATERNION_PART = re.compile(r"(?:q|quat|quaternion|orientation)([0-4wxyzcs])|([wxyz])")
 _TIMES = ("t", "time", "timestamp", "datetime", "elapsedtime", "epoch")
-_IN_BRACKETS = re.compile(r"(.*?)[(\[]\s*([^\d()\[\]]*?)\s*[)\]]")
+_IN_BRACKETS = re.compile(r"(.+?)[(\[]\s*([^\d()\[\]]*?)\s*[)\]]")
 _DATE_AND_TIME = re.compile(rf"(?<!\S)({NAMED_DATE.pattern}|\d{{4}}-\d\d-\d\d) \d\d:\S+")
 
 
@@ -78,8 +79,12 @@ def kept_whole(line: str, separator: str) -> str:
 
 
 def _splits(lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
-    """Each line by each separator. The space in `Time (s)` is none."""
-    for number, line in enumerate(lines, start=1):
+    """Each line by each separator. The space in `Time (s)` is none.
+
+    Comments come last, for a header as numpy writes it.
+    """
+    for number, written in sorted(enumerate(lines, start=1), key=lambda each: each[1][:1] == "#"):
+        line = written.lstrip("# ")
         for separator in _SEPARATORS:
             text = re.sub(r"(?<=\w) (?=[(\[])", "", line) if separator == " " else line
             reader = csv.reader(
@@ -89,10 +94,10 @@ def _splits(lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
 
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
-    text, unit = cell[:100].strip().lower(), ""
+    text, unit = unicodedata.normalize("NFKC", cell[:100].replace("º", "°")).strip().lower(), ""
     if found := _IN_BRACKETS.fullmatch(text):
         text, unit = found[1], found[2]
-    words = re.findall(r"[°º]|[^\W_º]+", text)
+    words = re.findall(r"°|[^\W_]+", text)
     if not unit and len(words) > 1 and (words[-1] in PER_SECOND or words[-1] in RADIANS):
         unit = words.pop()
     name = "".join(word for word in words if word not in ("in", "angle"))
@@ -129,12 +134,15 @@ def _unnamed(lines: list[str], path: Path, order: str | None) -> Header | None:
     """Five bare columns are a time and a quaternion. Of three angles, any might be the yaw."""
     for number, separator, row in _splits(lines):
         cells = [cell.strip() for cell in row if cell.strip()]
-        if len(cells) != 5 or cells[0].startswith("#"):
-            continue
-        if all(NUMBER.fullmatch(cell.replace(",", ".")) for cell in cells[1:]):
+        if lines[number - 1].startswith("#"):
+            break
+        # One bad cell must not turn the first row into a title.
+        if sum(bool(NUMBER.fullmatch(cell.replace(",", "."))) for cell in cells) >= 3:
+            if len(cells) != 5:
+                break
             time, *parts = (Column(at, f"column {at + 1}") for at in range(5))
             parts = _scalar_first(parts, order, f"{path}:{number}")
             return Header(number - 1, separator, 5, [time, *parts])
-        if separator != " " and not NUMBER.match(cells[0]):
+        if len(cells) == 5 and separator != " " and not NUMBER.match(cells[0]):
             break  # a header that was not understood
     return None

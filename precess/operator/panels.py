@@ -94,7 +94,8 @@ def _units(status: Status) -> Table:
     """A column that no unit has is left out."""
     rows = [_cells(unit) for unit in status.units]
     titles = [title for title in rows[0] if any(row[title] for row in rows)]
-    table = Table(box=None, pad_edge=False, header_style="dim")
+    is_wide = len(titles) == len(rows[0])  # it must still fit into 80 columns
+    table = Table(box=None, pad_edge=False, header_style="dim", collapse_padding=is_wide)
     for title in titles:
         table.add_column(title, justify="right")
     table.add_column("health")

@@ -1,4 +1,4 @@
-"""One flight less another, at every cycle, in memory that does not grow with their length."""
+"""One flight minus another, at every cycle, in memory that does not grow with their length."""
 
 from collections import defaultdict
 from collections.abc import Iterator

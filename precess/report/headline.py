@@ -50,7 +50,7 @@ def facts(run: Run) -> dict[str, str]:
         figures["Peak gimbal rate"] = _figure(curves["fastest gimbal"].peak(), " rad/s")
         figures["Singularity, lowest"] = _figure(curves["singularity"].lowest(), "")
     if run.wheels:
-        figures["Peak wheel momentum"] = _figure(curves["fullest wheel"].peak(), " N m s")
+        figures["Fullest wheel"] = _figure(curves["fullest wheel"].peak(), " N m s")
     if run.setting("spacecraft.max_tilt_deg"):
         figures["Peak tilt, in any phase"] = _figure(run.curves["tilt"].peak(), "°")
     if stalls := [event for event in run.log.events if STALLED.matches(event)]:

@@ -90,7 +90,7 @@ def difference_charts(
         ("Wheel momentum", "N m s", {f"wheel {n}": f"wheel{n}" for n in first.wheels}),
     ):
         for name, curves in found.items():
-            chart = Chart(flown, f"{title}: {name} less {next(iter(runs))}", unit)
+            chart = Chart(flown, f"{title}: {name} minus {next(iter(runs))}", unit)
             for (curve, member), colour in zip(members.items(), cycle(COLOURS)):
                 if curve in curves:
                     chart.line(runs[name], curves[curve], member, colour)

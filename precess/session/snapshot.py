@@ -11,17 +11,18 @@ def snapshot(session: Session) -> dict[str, Any]:
     flight = session.flight
     state, cluster, health = flight.state, flight.state.cluster, flight.health
     error = quaternion.angle(quaternion.between(flight.reference.target, state.attitude))
+    demands = flight.demands.units
     units = [
         {
             "number": unit.index + 1,
             "angle_deg": math.degrees(unit.servo.angle),
             "rate_rad_s": unit.servo.rate,
-            "command_rad_s": flight.demands.units[unit.index].rate,
+            "command_rad_s": demands[unit.index].rate,
             "wheel_nms": unit.momentum_ratio * cluster.wheel_momentum,
             "working": health.units[unit.index].working,
             "health": health.units[unit.index].finding or "ok",
-            "gimballed": unit.spec.gimballed,
-            "wheel_command_nm": unit.spec.wheel and flight.demands.units[unit.index].wheel_torque,
+            "gimballed": unit.gimballed,
+            "wheel_command_nm": demands[unit.index].wheel_torque if unit.commanded else None,
             "wheel_working": health.units[unit.index].wheel_working,
         }
         for unit in cluster.units

@@ -42,7 +42,7 @@ def table(tmp_path):
         CLEAN.replace("\n", ",,\n,,,,,\n\n"),
         "sep=,\nScan of Zürich, second pass\n\n" + CLEAN + "# end\n",
         't_s,roll_deg,pitch_deg,yaw_deg\n0,0,0,0\n"1,5","10,125","\u221220,5",3E1',
-        "note,Yaw deg,Pitch deg,Roll deg,t_s\nstart,0,0,0,0\n,30,-20.5,10.125,1.5",
+        "note,Yaw deg,Pitch deg,Roll deg,t_s\nstart,0,0,0,0\nturn,,,,\n,30,-20.5,10.125,1.5",
         CLEAN.replace("t_s", "t [s]").replace("_deg", " (deg)"),
         "t_s,qx,qy,qz,qw\n0,0,0,0,1.001\n1.5," + ",".join(map(str, np.roll(TURN, -1))),
     ],
@@ -69,7 +69,9 @@ def test_a_table_reads_the_same_however_it_was_saved(table, text, encoding):
         timed("28-Feb-2031 23:59:59", "01-Mar-2031 00:00:00.5"),
         timed("31.03.2031 23:59:59", "01.04.2031 00:00:00.5"),
         timed("2031-03-30T01:59:59+01:00", "2031-03-30T03:00:00.5+02:00"),
-        timed(0, 1.5, "Time (EpSec)"),
+        timed(0, 1.5, "Time（EpSec）"),
+        "# " + CLEAN.replace(",", " "),
+        "# t,roll,pitch,yaw\n" + CLEAN.replace("t_s", "[t_s]"),
     ],
 )
 def test_other_programs_names_units_and_times_are_understood(table, text):
@@ -111,6 +113,12 @@ def test_what_a_table_leaves_open_is_asked_for_and_a_key_settles_it(tmp_path, te
         np.testing.assert_allclose(rows, EXPECTED, atol=1e-15)
 
 
+@pytest.mark.parametrize("first", ["0,NaN,0,0,0", "0,1,0,0,"])
+def test_with_no_header_a_bad_first_row_is_not_taken_for_a_title(table, first):
+    with pytest.raises(InputError):
+        table(f"{first}\n1,1,0,0,0\n2,1,0,0,0", quaternion_order="wxyz")
+
+
 def test_a_key_cannot_contradict_the_header(table):
     with pytest.raises(InputError, match="angle_unit: says rad, but roll_deg is in deg"):
         table(CLEAN, angle_unit="rad")
@@ -135,9 +143,10 @@ def test_a_table_that_the_run_never_reaches_needs_from_now(tmp_path, first, seco
     [
         (CLEAN.replace("_deg", "_rad_s"), "scan.csv: no header found"),
         (CLEAN.replace("_deg", " (deg/s)"), "scan.csv: no header found"),
-        (CLEAN.replace("_deg", " (gon)"), r"scan.csv:2: roll \(gon\): the unit gon is unknown"),
-        (CLEAN.replace("t_s", "t [ticks]"), "scan.csv:2: .*the unit ticks is unknown"),
+        (CLEAN.replace("_deg", " (gon)"), r"scan.csv:2: roll \(gon\): 'gon' is no known unit"),
+        (CLEAN.replace("t_s", "t [ticks]"), "scan.csv:2: .*'ticks' is no known unit"),
         (CLEAN.partition("\n")[2], "scan.csv: no header found"),
+        ("t,roll,pitch,yaw\ns,deg,deg,gon\n0,0,0,0", "scan.csv:3: yaw: 'gon' is no known unit"),
         ("tick,a,b,c,d\n0,1,0,0,0\n1,1,0,0,0", "scan.csv: no header found"),
         (timed("1/2/2027 00:00:00", "1/2/2027 00:00:01"), "scan.csv:2: .*without a guess"),
         (timed("2027-01-02 00:00:00", "5"), "scan.csv:3: Time: mixes dates and seconds"),

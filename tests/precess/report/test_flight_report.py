@@ -272,7 +272,7 @@ def test_the_overlay_has_each_axis_and_gimbal_the_difference_and_the_changed_set
         ("Body rate about x", "a", np.degrees(a["wx_rad_s"])),
         ("Gimbal 3 rate", "b", b["gimbal3_rate_rad_s"]),
         ("Angle between the attitudes", "b", apart),
-        ("Gimbal angles: b less a", "gimbal2", np.degrees(b["gimbal2_rad"] - a["gimbal2_rad"])),
+        ("Gimbal angles: b minus a", "gimbal2", np.degrees(b["gimbal2_rad"] - a["gimbal2_rad"])),
     ):
         np.testing.assert_allclose(report.line(title, name), expected, rtol=1e-6, atol=1e-11)
     listed = re.search("Settings that differ(.*)The whole vehicle", " ".join(report.text.split()))
