@@ -12,6 +12,8 @@ from fsw.ports import Readings
 from fsw.vehicle.specification import Vehicle
 
 FASTEST: Final = 1e4  # rad/s; no gyro reads more, and the filter's squares stay finite
+OVERDUE: Final = 0.05  # s, for a unit's reading
+WHEEL_DOUBT: Final = 0.2  # s at full torque, that a wheel's estimate may run ahead of a stuck wheel
 
 
 class ImuScreen:
@@ -24,6 +26,11 @@ class ImuScreen:
         self._noisy_gyro = sensors.gyro_noise > 0.0
         self._noisy_source = sensors.attitude_noise > 0.0
         self._least_push = 1e-7 + 10.0 * sensors.gyro_noise  # a coarse gyro may repeat itself
+        torque = sum(unit.wheel.max_torque for unit in vehicle.cluster.units if unit.wheel)
+        doubt = WHEEL_DOUBT + 5.0 * (vehicle.period + sensors.delay)
+        self._least_push += torque * doubt / min(norm(row) for row in vehicle.inertia)
+        self._silent = 0  # units
+        self._was_moving = False  # one of them, by the model
         self._largest_bias = bias_at_start(vehicle)
         self._gyro: Vec3 = (math.inf, 0.0, 0.0)
         self._attitude: Quat = (0.0, 0.0, 0.0, 0.0)
@@ -43,6 +50,8 @@ class ImuScreen:
             attitude_sample = USABLE if sound else INVALID
         gyro_repeats = gyro_sample is USABLE and _same(gyro, self._gyro)
         attitude_repeats = attitude_sample is USABLE and _same_attitude(q, self._attitude)
+        if gyro_repeats:
+            self._discount_guesses(readings, state)
         if gyro_repeats and self._gyro_should_differ(attitude_repeats, state):
             gyro_sample = FROZEN
         elif gyro_sample is USABLE and not gyro_repeats:
@@ -55,8 +64,24 @@ class ImuScreen:
                 self._attitudes += 1
         state.gyro_sample, state.attitude_sample = gyro_sample, attitude_sample
 
+    def _discount_guesses(self, readings: Readings, state: State) -> None:
+        """That a silent unit moves is only the model's word, so it proves no push."""
+        silent, moving, due = 0, False, readings.time - OVERDUE
+        for unit in state.cluster.units:
+            reading = readings.units[unit.index]
+            if (unit.gimballed and reading.stamp < due) or (
+                unit.commanded and reading.wheel_stamp < due
+            ):
+                silent += 1
+                moving = moving or unit.servo.rate != 0.0 or unit.wheel_rate != 0.0
+        if moving or self._was_moving or silent != self._silent:
+            self._push = add(state.cluster.momentum, state.torquer_torque)
+        self._silent, self._was_moving = silent, moving
+
     def _gyro_should_differ(self, attitude_repeats: bool, state: State) -> bool:
-        if attitude_repeats and (self._noisy_gyro or self._noisy_source or norm(state.rate) > 1e-9):
+        # Wheels in their stiction stop the body dead, while some bias is still estimated.
+        turning = min(norm(state.rate), norm(self._gyro)) > 1e-9
+        if attitude_repeats and (self._noisy_gyro or self._noisy_source or turning):
             return True
         push = sub(add(state.cluster.momentum, state.torquer_torque), self._push)
         return norm(transform(state.inverse_inertia, push)) > self._least_push

@@ -42,6 +42,9 @@ class CommonCause:
             suspects = sum(1 for index in working if self._monitors[index].is_suspect(device))
             if suspects >= many and _remove(findings, device, working, DISOBEYING[device]):
                 self._report_disobedience(device, suspects, time, findings)
+                if device == "wheel":  # or else the stop would count toward a weakness
+                    for index in working:
+                        self._monitors[index].reopen_wheel()
         if silent:
             evidence = f"no {' or '.join(kinds)} sends data"
             findings.insert(0, Finding("cluster", silent, "silent", evidence))

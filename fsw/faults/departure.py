@@ -27,7 +27,7 @@ class Departure:
     def add(self, spans: WheelSpans, beyond: float, slack: float) -> None:
         """`beyond` is the torque beyond the bound in the latest span, and negative within it."""
         self.total = max(self.total + min(beyond * spans.elapsed, MOST_TELLING * slack), 0.0)
-        self.proven = self.total > 2.0 * slack and self._count > 1.0
+        self.proven = self.total > 2.0 * slack and self._count > 1.0 and beyond > 0.0
         if self.total <= slack:
             self._count = 0.0
             return

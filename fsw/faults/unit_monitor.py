@@ -109,7 +109,6 @@ class UnitMonitor:
         return self._wheel_speed.tripped()
 
     def reopen_wheel(self) -> None:
-        """Its finding has been acted on."""
         if self._wheel is not None:
             self._wheel.restart()
 

@@ -12,6 +12,7 @@ from fsw.vehicle.specification import Vehicle, WheelSpec
 
 LAG: Final = 0.15  # s that a drive may take to answer, as when it runs a speed loop
 NOISE_MARGIN: Final = 6.0  # times the scatter
+STEP_MARGIN: Final = 2.0  # steps of the reading
 LEAST_SHARE: Final = 0.85  # of its demand, that a healthy motor gives
 MOST_SHARE: Final = 1.2
 STRAY: Final = 0.1  # of the torque limit, that it may give unasked
@@ -48,7 +49,7 @@ class WheelMonitor:
         self._friction = thresholds.wheel_friction * self._most
 
     def restart(self) -> None:
-        """A finding is repeated until this, for the answer may be to wait."""
+        """Its finding has been answered."""
         self.suspect = False
         for departure in (self._up, self._down, self._short):
             departure.restart()
@@ -60,7 +61,7 @@ class WheelMonitor:
         spans = self.spans
         if not spans.take(reading.wheel_stamp, now, reading.wheel_momentum):
             return None
-        noise = NOISE_MARGIN * spans.scatter
+        noise = max(NOISE_MARGIN * spans.scatter, STEP_MARGIN * spans.step)
         slack = caution * self._late + noise
         if self._exceeds(self._up, 1.0, slack):
             return self._judge_excess(self._up, health)

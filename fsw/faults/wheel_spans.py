@@ -1,5 +1,6 @@
 """A commanded wheel's mean momentum over short spans of time, beside the integral of its demand."""
 
+import math
 from typing import Final
 
 SPAN: Final = 0.05  # s, at least
@@ -21,6 +22,8 @@ class WheelSpans:
         self.torque = 0.0  # and the means over that time
         self.demand = 0.0
         self.scatter = 0.0  # the mean distance of a span from its trend
+        self.step = 0.0  # the least change that a reading has made
+        self._reading = math.nan
         self._least_scatter = LEAST_SCATTER * max_torque
         self._last_demand = 0.0
         self._asked = 0.0  # the integral of the demand, from the latest span on
@@ -42,7 +45,10 @@ class WheelSpans:
         gap, self._stamp = stamp - self._stamp, stamp
         if gap > max(LONGEST_GAP * self._interval, SPAN):
             self._has_span, self._samples = False, 0.0
-        self._interval = min(gap, 2.0 * self._interval)
+        self._interval = min(gap, max(2.0 * self._interval, SPAN))
+        change, self._reading = abs(momentum - self._reading), momentum
+        if change > 0.0 and (change < self.step or self.step == 0.0):
+            self.step = change
         if self._samples == 0.0:
             self._begun, self._times, self._momenta, self._askings = (
                 stamp - self._interval,
