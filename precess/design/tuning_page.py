@@ -10,7 +10,7 @@ from precess.design.front import Design, Findings
 from precess.design.tuning_words import design_table, gene_in_words, verdict_in_words
 from precess.report.page import COLOURS, Page, label
 
-_DRIVE = "Gimbal effort, f2 (no unit)"
+_DRIVE = "Gimbal drive effort, f2 (no unit)"
 
 
 def write_tuning_page(path: Path, findings: Findings, summary: dict[str, Any]) -> None:
@@ -23,7 +23,7 @@ def write_tuning_page(path: Path, findings: Findings, summary: dict[str, Any]) -
     page.paragraph(verdict_in_words(summary))
     page.table(*design_table(summary))
     note = (
-        "Gimbal effort sums the squares of angle, rate and acceleration, each over its scale. "
+        "Drive effort sums the squares of angle, rate and acceleration, each over its scale. "
         f"A grey line is the range over {samples} dispersed flights. Hover for the genes."
     )
     page.figure(_front(findings), "The front", note)

@@ -29,7 +29,7 @@ def design_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
     header = [
         "Design",
         "Settling f1",
-        "Effort f2",
+        "Drive f2",
         *(f"{name}: s (dispersed)" for name in situations),
     ]
     rows = [

@@ -26,7 +26,14 @@ def changed_settings(runs: Sequence[Run]) -> list[list[str]]:
 def _flown_with(run: Run) -> dict[str, Any]:
     log = run.log
     about = {key: log.about.get(key) for key in ("rig", "backend", "realtime")}
-    return log.scenario | about | {"precess": log.precess_version}
+    timeline = [entry.get("set") for entry in log.scenario.get("timeline", ())]
+    in_flight = {  # an operator's changes are in no scenario
+        f"{key}, set at {each.time:g} s": value
+        for each in log.commands
+        if (changes := each.command.get("set")) and changes not in timeline
+        for key, value in changes.items()
+    }
+    return log.scenario | in_flight | about | {"precess": log.precess_version}
 
 
 def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:

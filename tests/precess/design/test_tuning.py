@@ -100,7 +100,10 @@ def test_the_page_draws_the_whole_front(study):
         )
         assert "cluster.geometry.skew_deg" in page.inner_text("main")
         titles = page.locator(".xtitle, .ytitle").all_text_contents()
-        assert titles[:2] == ["Weighted mean settling time (s)", "Gimbal effort, f2 (no unit)"]
+        assert titles[:2] == [
+            "Weighted mean settling time (s)",
+            "Gimbal drive effort, f2 (no unit)",
+        ]
         traces = page.evaluate("document.querySelector('.js-plotly-plot').data.slice(1, 3)")
         times = sorted(time for trace in traces for time in trace["x"])
         assert times == approx([40 * float(row["f1"]) for row in front])

@@ -14,10 +14,12 @@ from scipy.spatial.transform import Rotation
 import precess
 from fsw.events import Event
 from precess.report import headline
+from precess.report.changed_settings import changed_settings
 from precess.report.difference import differences
 from precess.report.flight_report import write_report
 from precess.report.run import Run
 from precess.report.verdict import verdict
+from precess.scenario.commands import CommandEntry
 from precess.session.session import Session
 
 MARKUP = '</script><img src=x onerror="alert(1)"><a href="x">%{x}'
@@ -281,6 +283,19 @@ def test_the_overlay_has_each_axis_and_gimbal_the_difference_and_the_changed_set
         "timeline.0.slew.euler_deg [60.0, 0.0, 0.0] [0.0, 9.0, 0.0]"
     )
     assert f"at most {apart.max():.3g}° in attitude, at 0.99 s" in report.text
+
+
+def test_an_operators_change_is_among_the_settings_that_differ(tmp_path):
+    fly(tmp_path / "a.mcap", {"control.law": "pd"}, seconds=0.1)
+    scenario = precess.load("roll-60", {"control.law": "pd", "duration_s": 0.1, "expect": {}})
+    with Session(scenario, log=tmp_path / "b.mcap") as session:
+        session.start()
+        session.fly_to(0.05)
+        session.submit(CommandEntry.model_validate({"set": {"control.kp_nm": 900}}))
+        session.fly_to(0.1)
+    ((key, *values),) = changed_settings([Run(tmp_path / "a.mcap"), Run(tmp_path / "b.mcap")])
+    assert key.startswith("control.kp_nm, set at 0.0")
+    assert values == ["not given", "900"]
 
 
 def test_runs_at_other_rates_are_compared_at_every_cycle_that_both_have(tmp_path):
