@@ -43,6 +43,7 @@ def tilt_at_rest(bench: Bench, limit: float) -> float:
 def _braking_angle(bench: Bench, axis: Vec3, speed: float, horizon: float) -> float:
     """Each gimbal turns its wheel toward the body's momentum at the rate limit.
 
+    One that is turning the other way must stop first, and speeds the body up until then.
     Unlike the present torque, this holds on a singularity and at saturation too.
     """
     vehicle, cluster = bench.vehicle, bench.vehicle.cluster
@@ -55,15 +56,20 @@ def _braking_angle(bench: Bench, axis: Vec3, speed: float, horizon: float) -> fl
             off = math.remainder(math.atan2(across, along) - gimbal.angle, math.tau)
             room = highest - gimbal.angle if off > 0.0 else gimbal.angle - lowest
             size = USABLE * wheel.speed() * wheel.full_momentum * math.hypot(along, across)
-            wheels.append((size / (inertia * inertia), abs(off), max(min(abs(off), room), 0.0)))
+            away = max(-gimbal.rate if off > 0.0 else gimbal.rate, 0.0)
+            most = max(min(abs(off), room), 0.0)
+            wheels.append((size / (inertia * inertia), abs(off), most, away))
     ramp = 0.5 * cluster.max_rate / cluster.max_accel
-    angle = speed * (cluster.lag + ramp + REACTION_CYCLES * vehicle.period)
+    latency = cluster.lag + REACTION_CYCLES * vehicle.period
+    angle = speed * (latency + ramp)
     torque, momentum = _reaction_wheels_give(bench, scale(load, 1.0 / inertia))
     each = max(STEP, horizon / MOST_STEPS)
     for step in range(round(horizon / each)):
         time = each * (step + 0.5)
-        turn, braked = cluster.max_rate * time, min(torque * time, momentum) / inertia
-        for size, off, most in wheels:
+        braked = min(torque * time, momentum) / inertia
+        for size, off, most, away in wheels:
+            stopping = away / cluster.max_accel
+            turn = cluster.max_rate * max(time - stopping, 0.0) - away * (latency + 0.5 * stopping)
             braked += size * (math.cos(off - min(turn, most)) - math.cos(off))
         if braked >= speed:
             break

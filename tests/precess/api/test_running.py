@@ -85,23 +85,14 @@ class Damper:
         return [-0.1 * rate for rate in given.rate_error_rad_s]
 
 
-ON_THE_TABLE = {"duration_s": 20, "timeline": [], "expect": {}}
-
-
-def test_a_rehearsal_flies_an_own_law_on_an_emulated_rig_whose_interlocks_stop_an_open_loop(
-    tmp_path,
-):
-    scenario, log = precess.load("canopen-pyramid", ON_THE_TABLE), tmp_path / "rig.mcap"
-    with precess.rehearse(scenario, log, rig="canopen-pyramid", control=Damper()) as operator:
-        status = operator.wait(0.1)
-        assert status.backend == "emulated" and status.signals["control_calls"] > 5
+def test_a_rehearsal_flies_an_own_law_on_an_emulated_rig():
+    scenario = precess.load("canopen-pyramid", {"timeline": [], "expect": {}, "truth": {}})
+    with precess.rehearse(scenario, rig="canopen-pyramid", control=Damper()) as operator:
         operator.set("fault_manager.wheel_tolerance", 0.1)
-        operator.open_loop([5, 0, -5, 0], 19)
-        with pytest.raises(precess.LinkError, match="must brake now"):
-            operator.wait(19)
-    flown = precess.read_log(log, all_phases=True)
-    limits = flown.about["rig"]["limits"]
-    assert np.abs(flown["gimbal1_cmd_rad_s"]).max() == pytest.approx(limits["gimbal_rate_rad_s"])
+        operator.assert_refused({"set": {"limits.tilt_deg": 40}}, "change in flight")
+        status = operator.wait(0.1)
+        operator.stop(now=True)
+    assert status.backend == "emulated" and status.signals["control_calls"] > 5
 
 
 @pytest.mark.parametrize(

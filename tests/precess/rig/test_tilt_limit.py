@@ -108,3 +108,18 @@ def test_the_interlock_brakes_in_time_whatever_the_law_and_the_imu_are_made_to_s
     result = trial.finish()
     assert ("must brake now" if early else "tilts by 25.") in result.aborted
     assert (17 < max(tilts[:-130]) < 25) == early
+
+
+@pytest.mark.requirement("R9")
+def test_the_interlock_brakes_in_time_for_gimbals_at_their_full_rate_in_open_loop():
+    near = {"at_s": 0, "slew": {"euler_deg": [11, 0, 0]}}  # so it trips while they still turn
+    flat_out = {"at_s": 2, "open_loop": {"gimbal_rate_rad_s": [5, 0, -5, 0], "duration_s": 9}}
+    trial = Trial(
+        PYRAMID, {"park": True}, {"duration_s": 6, "timeline": [near, flat_out], "expect": {}}
+    )
+    tilts = trial.sampled(trial.tilt_deg)
+    trial.when("shut_down", lambda: trial.send(stop={"now": True}), after_s=2.5)
+    result = trial.finish()
+    assert "must brake now" in result.aborted
+    assert result["gimbal1_cmd_rad_s"][-1] == pytest.approx(1.0, abs=0.1)
+    assert 17 < max(tilts[:-130]) < 25
