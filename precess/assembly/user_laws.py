@@ -13,8 +13,8 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from fsw.ports import AbortError
+from precess.assembly.signals import LawSignals
 from precess.inputs.errors import InputError
-from precess.observers.signals import LawSignals
 from precess.scenario.laws import ControlSettings, GuidanceSettings, SteeringSettings
 from precess.scenario.quantities import Choice
 

@@ -12,7 +12,6 @@ from fsw.maths.vector import Vec3, add_scaled, multiply, sub, zeros
 from fsw.modes import MODES
 from fsw.ports import Readings
 from fsw.telemetry import columns
-from precess.observers.signals import LawSignals
 
 _DEGREES: Final = 180.0 / math.pi
 
@@ -58,15 +57,15 @@ class Recorder(Observer):
         executive: Executive,
         observed: Readings,
         disturbance: Callable[[], Vec3],
-        signals: LawSignals,
+        signals: dict[str, float],
         sink: Callable[[float, bytearray], None],
     ) -> None:
         self._sink = sink
         self._executive = executive
         self._observed = observed
         self._disturbance = disturbance
-        self._signals = signals.values
-        self._row = _Row(len(columns(len(observed.units))) + len(signals.values))
+        self._signals = signals
+        self._row = _Row(len(columns(len(observed.units))) + len(signals))
 
     def observe(self) -> None:
         executive, row = self._executive, self._row

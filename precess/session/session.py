@@ -14,10 +14,10 @@ from fsw.executive import Executive, Request
 from fsw.maths.vector import zeros
 from fsw.ports import AbortError
 from precess.assembly.flight_software import build_flight_software
+from precess.assembly.signals import LawSignals
 from precess.assembly.user_laws import UserLaws
 from precess.observers.measured import Measured
 from precess.observers.recording import Recorder
-from precess.observers.signals import LawSignals
 from precess.planning.scheduler import Scheduler
 from precess.realtime.clock import RealTimeClock
 from precess.scenario.commands import CommandEntry
@@ -213,7 +213,7 @@ class Session:
         assessment = Assessment(self.scenario, executive, observed, self.record, self.timing)
         disturbance = truth.disturbance if truth else zeros
         sink = self.record.add_cycle
-        self._recorder = Recorder(executive, observed, disturbance, self.signals, sink)
+        self._recorder = Recorder(executive, observed, disturbance, self.signals.values, sink)
         if self.record.wants_cycles():
             executive.observers.append(self._recorder)
         return assessment
