@@ -22,6 +22,7 @@ from precess.cli import (
     rig,
     run,
     steer,
+    view,
 )
 from precess.cli.terminal import remark, show
 from precess.inputs.destination import guarding_inputs
@@ -50,6 +51,7 @@ app.command(rich_help_panel=LOGS)(repair.repair)
 app.command(rich_help_panel=LOGS)(identify.identify)
 app.command(rich_help_panel=OPERATE)(operate.status)
 app.command(rich_help_panel=OPERATE)(operate.console)
+app.command(rich_help_panel=OPERATE)(view.view)
 app.command(rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(operate.slew)
 app.command(rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(operate.track)
 app.command("set", rich_help_panel=OPERATE, context_settings=operate.NEGATIVE_NUMBERS)(

@@ -2,11 +2,15 @@
 
 
 class OperatorError(Exception):
-    """The base of the three below."""
+    """The base of the rest."""
 
 
 class LinkError(OperatorError, ConnectionError):
     """No loop is there, or it has ended or does not answer."""
+
+
+class NoStatusError(LinkError):
+    """The loop is there, but is still starting or does not answer. It may be asked again."""
 
 
 class RefusedError(OperatorError):

@@ -11,7 +11,7 @@ from typing import Any
 from fsw.events import Event
 from precess.inputs.errors import InputError
 from precess.operator.address import default_path
-from precess.operator.errors import LinkError, RefusedError
+from precess.operator.errors import LinkError, NoStatusError, RefusedError
 from precess.operator.status import VERSION, Acknowledgement, Status
 
 _POLL_S = 0.02
@@ -49,7 +49,7 @@ class SocketChannel:
     def _look(self, options: dict[str, int]) -> tuple[dict[str, Any], list[Event]]:
         answer = self._ask({"status": {"events_from": self._events_seen, **options}})
         if not answer["accepted"]:
-            raise LinkError(answer["reason"])
+            raise NoStatusError(answer["reason"])
         if answer["version"] != VERSION:
             raise LinkError(f"{self.path}: the loop runs another release of precess; use that one")
         self._events_seen = answer["event_count"]

@@ -1,0 +1,1 @@
+"""The live page: a running loop or a log, in a browser."""
