@@ -23,7 +23,7 @@ def draw_gimbal_angles(
     mounts, travel = cluster.geometry.mounts(), cluster.travel()
     working = [index for index in range(len(mounts)) if index + 1 not in cluster.shut_down]
     sizes = np.array(cluster.momenta()) / max(cluster.momenta())
-    envelope = Envelope([mounts[index] for index in working])
+    envelope = Envelope([mounts[index] for index in working], sizes[working].tolist())
     angles = np.array([clip(0.0, *ends) for ends in travel])
     if name == "singular":
         angles[working] = [math.remainder(a, math.tau) for a in _singular(envelope, random, size)]
@@ -40,6 +40,6 @@ def _singular(envelope: Envelope, random: Random, share: float) -> Array:
     for _ in range(SINGULAR_TRIES):
         reversed_units = [place for place in range(count) if random.random() < 0.5]
         angles = envelope.singular_angles(np.array(random_direction(random)), reversed_units)
-        if np.linalg.norm(envelope.momentum(angles)) <= share * count:
+        if np.linalg.norm(envelope.momentum(angles)) <= share * envelope.total_size():
             return angles
     raise ValueError(f"no singularity was found that holds as little as {share}; allow more")

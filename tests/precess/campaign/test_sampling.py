@@ -70,6 +70,16 @@ def test_a_singular_start_is_singular_in_the_cluster_that_was_drawn(geometry):
         assert np.linalg.norm(np.sum([m.direction(angle) for m, angle in units], axis=0)) <= 1
 
 
+def test_a_singular_start_of_unequal_wheels_holds_no_more_than_its_share():
+    sizes = [1.0, 1.0, 1.0, 3.0]
+    vary = {"cluster.momentum_nms": sizes, "initial.gimbal_deg": {"singular": 0.2}}
+    for number in range(5):
+        case = ROLL.changed(draw_case(ROLL, {}, vary, f"1/{number}").changes)
+        units = zip(case.cluster.geometry.mounts(), case.gimbal_angles(), strict=True)
+        momentum = np.dot(sizes, [mount.direction(angle) for mount, angle in units])
+        assert np.linalg.norm(momentum) <= 0.2 * sum(sizes)
+
+
 def test_a_start_holds_the_momentum_that_was_drawn_within_the_travel():
     vary = {
         "cluster.geometry": {"kind": "roof", "units": 6},
