@@ -16,6 +16,7 @@ from precess.rig.open_loop import has_external_wheels
 from precess.rig.parts import Wheel
 from precess.rig.port import RigDevices
 from precess.rig.spin_down import AT_REST, SpinDown
+from precess.rig.watchdog_drill import SWITCH_OFF_TIME
 from precess.session.backend import RunInProgress
 
 LEAST_AUTHORITY = 0.1  # of the wheels' speed; below it, waiting for the table gains nothing
@@ -23,7 +24,6 @@ CONFIRMATION = 10.0  # s for which a silent wheel must seem at rest
 STILL = math.radians(1.0)  # rad/s; a table that is left faster than this is reported
 EMPTYING = 10.0  # s that a parked table gives its reaction wheels to come to rest
 CATCHING = 2.0  # s for a drive to take up a wheel that an injected fault has left coasting
-SWITCH_OFF_TIME = 0.15  # s for the drives to report that they are off
 
 
 class ShutDown:

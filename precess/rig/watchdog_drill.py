@@ -6,7 +6,7 @@ from typing import Protocol
 from hal.device import Motor
 
 GRACE = 0.5  # s for a drive to report that its watchdog has expired
-SWITCH_OFF_TIME = 0.15
+SWITCH_OFF_TIME = 0.15  # s for the drives to report that they are off
 ENABLE_IT = "enable its watchdog, with a timeout of at most limits.watchdog_s"
 
 

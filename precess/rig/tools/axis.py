@@ -9,8 +9,8 @@ from hal.device import Motor
 from precess.rig.interlocks import SILENCE
 from precess.rig.parts import Gimbal
 from precess.rig.start_up import SWITCH_ON_TIME
-from precess.rig.tools.workshop import SWITCH_OFF_TIME, Workshop
-from precess.rig.watchdog_drill import prove_watchdogs
+from precess.rig.tools.workshop import Workshop
+from precess.rig.watchdog_drill import SWITCH_OFF_TIME, prove_watchdogs
 
 BLIND = 0.2  # s without a sample, after which the motor is switched off
 ASTRAY = math.radians(5.0)

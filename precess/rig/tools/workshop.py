@@ -17,11 +17,11 @@ from precess.rig.parts import Gimbal
 from precess.rig.tools.stand_in import stand_in_scenario
 from precess.rig.tools.units import Unit, period_of
 from precess.rig.vitals import Vitals
+from precess.rig.watchdog_drill import SWITCH_OFF_TIME
 from precess.rig.wiring import Wiring
 from precess.rig.zeros import Zeros
 
 FIRST_SAMPLE_TIME = 1.0
-SWITCH_OFF_TIME = 0.15
 
 
 @dataclass(frozen=True)
