@@ -7,7 +7,7 @@ from fsw.estimation.state import State
 from fsw.guidance.reference import Reference
 from fsw.limiter import allowed_rate, allowed_wheel_rate
 from fsw.maths.vector import Vec3, add_scaled, adjugate, clip, dot, norm, sub, transform, zeros
-from fsw.steering.bounded import Input, allocate
+from fsw.steering.bounded import Input, allocate, leak
 from fsw.steering.funnel import SETTLING, Funnel
 from fsw.steering.law import SteeringLaw, weighted_gram
 from fsw.steering.metric import WHEEL_COST, Metric, turning_cost
@@ -76,6 +76,8 @@ class Allocator(SteeringLaw):
         if self._null_motion and funnel.radius == math.inf:
             self._drift(state, rates, wanted)
         weighed = transform(self._metric.rows, wanted)
+        if self._has_wheels:  # or stored momentum would act as a steady torque
+            weighed = sub(weighed, leak(inputs, self._wheels))
         self._unmet = allocate(inputs, weighed)
         self._failing = norm(self._unmet) > FAILING_SHARE * norm(weighed) + FAINT * self._max_rate
         for index, rate in enumerate(rates):

@@ -40,6 +40,19 @@ def allocate(inputs: list[Input], wanted: Vec3) -> Vec3:
     return unmet
 
 
+def leak(inputs: list[Input], leaning: list[Input]) -> Vec3:
+    """What the preferred values of some inputs would add to the answer's sum, bounds aside."""
+    system: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    push = zeros()
+    for each in inputs:
+        if each.low < each.high:
+            system = add_outer(system, each.column, 1.0 / each.cost)
+    for each in leaning:
+        if each.low < each.high:
+            push = add_scaled(push, each.column, each.preferred)
+    return solve(system, push)
+
+
 def _unmet_with_these_held(inputs: list[Input], wanted: Vec3) -> Vec3:
     """A free input is preferred + column . unmet / cost, which leaves three equations."""
     system: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))

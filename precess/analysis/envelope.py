@@ -6,7 +6,6 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from fsw.maths.vector import Vec3
 from fsw.vehicle.geometry import Mount
@@ -100,22 +99,6 @@ class Envelope:
             return self.turn_rate(inertia, _unit(momenta @ inverse), starts)
 
         return self._least(partial(rate, starts=FEW_STARTS), rate)[0]
-
-    def shortfall(self, wanted: Array) -> float:
-        """The distance from a momentum to the nearest one that the units can hold."""
-        nearest = float(np.linalg.norm(wanted))
-        if len(self.spins) == 0:
-            return nearest
-        nearest += self.total_size()
-        for start in self.singular_angles(wanted) + self._scatter[:FEW_STARTS]:
-            found = least_squares(lambda a: self.momentum(a) - wanted, start, self._jacobian)
-            nearest = min(nearest, float(np.linalg.norm(found.fun)))
-            if nearest < EXACT:
-                return 0.0
-        return nearest
-
-    def _jacobian(self, angles: Array) -> Array:
-        return np.asarray(self.transverses.T * np.cos(angles) - self.spins.T * np.sin(angles))
 
     def _least(self, rough: Measure, exact: Measure) -> tuple[float, Array]:
         """Closes in on the worst of a spread of directions and of the likely ones.

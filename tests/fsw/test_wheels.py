@@ -183,3 +183,9 @@ def test_without_the_limiters_range_the_same_demand_passes_it():
 def test_what_does_not_apply_is_refused_with_a_remedy(example, changes, message):
     with pytest.raises(precess.InputError, match=message):
         precess.load(example, changes)
+
+
+def test_stored_momentum_is_no_torque_on_the_body():
+    """The wheels would like to slow down, but three of them cannot without turning the body."""
+    held = {"wheels": THREE, "initial.wheel_nms": [6, -4, 5], "timeline": [], "expect": {}}
+    assert fly("reaction-wheels", held | {"duration_s": 5})["error_deg"].max() < 1e-9

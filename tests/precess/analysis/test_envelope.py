@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 
-from fsw.vehicle.geometry import box, pyramid
+from fsw.vehicle.geometry import pyramid
 from precess.analysis.envelope import Envelope
 
 AXES = np.eye(3)
@@ -74,13 +74,6 @@ def test_the_worst_reach_lies_in_a_dent_that_the_capacity_does_not_see():
     assert least <= longest.min() <= least + 0.25
 
 
-def test_shortfall_is_the_distance_to_what_the_box_can_hold():
-    assert Envelope(box()).shortfall(np.array([1.0, 1.0, 1.0])) == 0
-    assert Envelope(box()).shortfall(np.array([0.0, 4.5, 0.0])) == approx(0.5, abs=1e-4)
-    assert Envelope(box()[:1]).shortfall(np.zeros(3)) == approx(1)
-    assert Envelope([]).shortfall(np.array([3.0, 4.0, 0.0])) == 5
-
-
 def test_unequal_units_count_by_their_sizes():
     skew, sizes = math.radians(54.74), [1.0, 0.5, 0.8, 0.5]
     envelope = Envelope(pyramid(skew), sizes)
@@ -89,7 +82,6 @@ def test_unequal_units_count_by_their_sizes():
     assert envelope.capacity(AXES) == approx(expected, abs=1e-12)
     # The two that are alike point along x, and the others' z parts cannot quite cancel.
     assert 0.9 * expected[0] < envelope.reach(AXES)[0] < expected[0] - 1e-3
-    assert Envelope(box()[:2], [1.0, 0.25]).shortfall(np.zeros(3)) == approx(0.75, abs=1e-4)
 
 
 @pytest.mark.parametrize("count", [3, 4, 6])

@@ -41,3 +41,9 @@ def test_three_reaction_wheels_hold_a_cube():
 
 def test_a_bearing_holds_what_is_not_about_its_axis():
     assert places(twin(), [5, 5, 1.9], free_axes=(0, 0, 1)).shortfall() == 0
+
+
+def test_shortfall_is_the_distance_to_what_a_box_can_hold():
+    assert places(box(), [1, 1, 1]).shortfall() == 0
+    assert places(box(), [0, 4.5, 0]).shortfall() == pytest.approx(0.5, abs=1e-4)
+    assert places(box()[:1], [0, 0, 0]).shortfall() == pytest.approx(1)
