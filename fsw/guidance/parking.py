@@ -42,6 +42,8 @@ SLOWEST_SWING: Final = 0.02  # rad/s; a table that is better balanced is parked 
 # It is parked once, if let go, it would swing by no more than this and no faster:
 SWING: Final = math.radians(2.0)
 SWING_RATE: Final = math.radians(0.3)
+# Times the rate at which it would coast. Much more, and a wrong inertia would feed the turn.
+OVERTURN: Final = 3.0
 PROBE_ANGLE: Final = math.radians(4.0)
 PROBE_FROM: Final = 2.0  # s of standing still, to measure the torque before the tilt
 PROBE_UNTIL: Final = 10.0
@@ -84,6 +86,7 @@ class Parking:
         self._probe: Vec3 = zeros()
         self._least_swing = math.inf
         self._stalled = 0.0
+        self._turning = True  # a single-axis table, to unload it
         self._announced = self._asked_for_a_hand = False
 
     def hold(self, held: bool) -> None:
@@ -103,7 +106,7 @@ class Parking:
         elif self.stage is PROBING:
             reference.rate = _toward(up, self._probe_goal(state, up), self._gain, top_rate)
         elif self.stage is UNLOADING and not self._tilts:
-            reference.rate = self._hand_to_the_body(state, up, events)
+            reference.rate = self._unload_by_turning(state, up, events)
         elif self.stage is UNLOADING:
             reference.rate = self._unload(state, up, self._limit, top_rate, events)
         elif self.stage is DOUBTING:
@@ -165,12 +168,21 @@ class Parking:
         spin = clip(whole, -self._top_spin, self._top_spin)
         return spin, abs(whole - spin)
 
-    def _hand_to_the_body(self, state: State, up: Vec3, events: list[Event]) -> Vec3:
-        """On a single-axis table. It is braked first, since the wheels may then slow at once."""
+    def _unload_by_turning(self, state: State, up: Vec3, events: list[Event]) -> Vec3:
+        """On a single-axis table. If drag takes too little, the body is left with a safe rate."""
         spin, excess = self._spin(state, up)
-        unbraked = max(abs(dot(state.rate, up) - spin) - 6.0 * self._still_rate, 0.0)
-        rate = math.hypot(excess, 0.0 if self.may_spin_down else unbraked)
-        self.may_spin_down = rate < SWING_RATE
+        in_vain = excess == 0.0 and self._stalled > DOUBT
+        turning = excess > 0.0 or (self._turning and abs(spin) > SWING_RATE and not in_vain)
+        if turning != self._turning:
+            self._turning = turning
+            self._enter(UNLOADING)
+        if turning:
+            rate = abs(spin) + excess
+            spin = clip(OVERTURN * spin, -self._top_spin, self._top_spin)
+        else:  # it is braked first, since the wheels may then slow at once
+            unbraked = abs(dot(state.rate, up) - spin) - 6.0 * self._still_rate
+            rate = 0.0 if self.may_spin_down else unbraked
+        self.may_spin_down = not turning and rate < SWING_RATE
         self._watch_progress(state, rate, excess, events)
         if self.may_spin_down and not self._announced:
             self._announced = True

@@ -2,14 +2,15 @@
 
 import math
 
-from fsw.commands import Fault, unit_name
+from fsw.commands import COMMANDED_WHEEL_FAULTS, Fault, holds_its_speed, unit_name
+from fsw.maths.vector import clip
 from fsw.ports import Readings, UnitDemand, UnitReading
 from fsw.vehicle.specification import ClusterSpec
 from sim import imu_faults
 
 _KINDS = {
     "gimbal": ("stuck", "degraded", "runaway", "encoder_frozen", "encoder_bias", "silent"),
-    "wheel": ("spin_down",),
+    "wheel": ("spin_down", *COMMANDED_WHEEL_FAULTS),
     "imu": tuple(imu_faults.KINDS),
 }
 _NONE: dict[str, Fault] = {}
@@ -29,6 +30,9 @@ class Injector:
         self._wheels = {index: self._faults.get(("wheel", index), _NONE) for index in every}
         self._last_rates = dict.fromkeys(every, 0.0)
         self._runaway_rates = dict.fromkeys(units, 0.0)
+        self._max_torques = [unit.wheel.max_torque if unit.wheel else 0.0 for unit in cluster.units]
+        self._last_torques = [0.0 for _ in every]
+        self._runaway_torques = [0.0 for _ in every]
 
     def inject(self, fault: Fault) -> str:
         if not self._allowed:
@@ -37,7 +41,14 @@ class Injector:
             return f"this rig has no working {unit_name(fault.device, fault.index)}"
         if fault.kind not in _KINDS[fault.device]:
             return f"a rig cannot make a {fault.device} {fault.kind}"
-        if fault.kind == "runaway":
+        if fault.device == "wheel" and fault.kind in COMMANDED_WHEEL_FAULTS:
+            if not (most := self._max_torques[fault.index]):
+                return holds_its_speed(fault.index, fault.kind)
+            if fault.kind == "runaway":
+                against = math.copysign(most, -self._last_torques[fault.index])
+                torque = against if fault.torque is None else clip(fault.torque, -most, most)
+                self._runaway_torques[fault.index] = torque
+        elif fault.kind == "runaway":
             against = math.copysign(self._max_rate, -self._last_rates[fault.index])
             self._runaway_rates[fault.index] = against if fault.rate is None else fault.rate
         if fault.device == "imu":
@@ -67,8 +78,9 @@ class Injector:
 
     def pass_unit(self, index: int, real: UnitReading, shown: UnitReading) -> None:
         faults = self._gimbals[index]
-        shown.wheel_momentum, shown.wheel_stamp = real.wheel_momentum, real.wheel_stamp
-        shown.wheel_valid = real.wheel_valid
+        if "silent" not in self._wheels[index]:
+            shown.wheel_momentum, shown.wheel_stamp = real.wheel_momentum, real.wheel_stamp
+            shown.wheel_valid = real.wheel_valid
         if "silent" in faults:
             return
         shown.stamp, shown.valid = real.stamp, real.valid
@@ -88,7 +100,17 @@ class Injector:
         return demand.rate * (faults["degraded"].effectiveness if "degraded" in faults else 1.0)
 
     def wheel_torque(self, index: int, demand: UnitDemand) -> float:
-        return demand.wheel_torque
+        faults = self._wheels[index]
+        self._last_torques[index] = torque = demand.wheel_torque
+        if "stuck" in faults:
+            return 0.0
+        if "runaway" in faults:
+            return self._runaway_torques[index]
+        return torque * (faults["degraded"].effectiveness if "degraded" in faults else 1.0)
+
+    def wheel_powered(self, index: int, demand: UnitDemand) -> bool:
+        """A silent drive's watchdog would let its wheel coast."""
+        return demand.wheel_powered and "silent" not in self._wheels[index]
 
     def spin_down_time(self, index: int) -> float | None:
         fault = self._wheels[index].get("spin_down")

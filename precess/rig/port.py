@@ -90,7 +90,8 @@ class RigDevices(Devices):
     def _drive_wheel(self, bench: Bench, wheel: Wheel, demand: UnitDemand) -> None:
         motor, commanded = wheel.motor, self._commanded[wheel.index]
         if commanded:
-            motor.switch(demand.wheel_powered and self._powered and motor not in bench.cut)
+            powered = self._injector.wheel_powered(wheel.index, demand)
+            motor.switch(powered and self._powered and motor not in bench.cut)
         if commanded and not motor.ready:
             wheel.follow()
         elif (seconds := self._injector.spin_down_time(wheel.index)) is not None:

@@ -91,13 +91,10 @@ class ShutDown:
         for device, index in self._devices.end_injection():
             if device == "gimbal" and not self._flight.health.units[index].working:
                 self._restore.append(unit_name(device, index))
-            elif device == "wheel" and self._is_disabled(index):
-                self._restore.append(unit_name(device, index))
+            elif device == "wheel" and self._bench.vehicle.cluster.units[index].wheel is not None:
                 self._caught_by[index] = self._flight.state.time + CATCHING
-
-    def _is_disabled(self, index: int) -> bool:
-        commanded = self._bench.vehicle.cluster.units[index].wheel is not None
-        return commanded and not self._flight.health.units[index].wheel_working
+                if not self._flight.health.units[index].wheel_working:
+                    self._restore.append(unit_name(device, index))
 
     def _pace_the_wheels(self) -> None:
         flight, parking, speeds = self._flight, self._flight.guidance.parking, self._speeds()
@@ -176,9 +173,9 @@ class ShutDown:
     def _note_immediate_stop(self) -> None:
         if not self._stopped_at_once:
             self._stopped_at_once = True
-            cost = (
-                "the table keeps its rate and gets the stored momentum back, so it may hit its stop"
-            )
+            cost = "the table keeps its rate and gets the stored momentum back"
+            if sum(self._bench.vehicle.cluster.free_axes) == 3.0:
+                cost += ", so it may hit its stop"
             self._say(events.CANNOT_PARK, f"stopped at once: {cost}")
 
     def _speeds(self) -> dict[Wheel, float]:
