@@ -20,6 +20,7 @@ from sim.emulators.world import World
 from sim.plant import Plant
 
 PYRAMID, BOX = "canopen-pyramid", "dynamixel-box"
+WHEELS, TWIN = "wheel-table", "twin-table"
 QUICK_RIG = {"limits.spin_up_s": 1, "limits.watchdog_s": 0.1, "checks.wiggle": False, "park": False}
 SLEW = {"at_s": 0, "slew": {"euler_deg": [0, 0, 15]}}
 # The examples carry the bench preset. Most tests look at one thing, on a table without flaws.
