@@ -198,7 +198,8 @@ def _stretches(times: Array, turns: Array, rates: Array, held: Array, free: Axes
 
 
 def _solve(normal: Array) -> Array:
-    size = np.sqrt(np.diag(normal)[:-1]) + 1e-300
+    size = np.sqrt(np.diag(normal)[:-1])
+    size[size == 0.0] = 1.0  # an unknown that the motion does not show
     scaled = np.linalg.lstsq(normal[:-1, :-1] / np.outer(size, size), -normal[:-1, -1] / size)[0]
     return np.asarray(scaled / size)
 

@@ -44,9 +44,9 @@ def test_a_stop_in_mid_slew_brakes_before_the_wheels_slow_and_replays(tmp_path):
 @pytest.mark.requirement("R17")
 @pytest.mark.parametrize(("name", "park"), [(TWIN, True), (WHEELS, True), (WHEELS, False)])
 def test_stored_momentum_goes_to_the_bearing_at_a_safe_rate(name, park):
-    trial = flight(name, 3, [], {"park": park}, {"environment.air_bearing.drag_nms": 0.15})
+    trial = flight(name, 7, [], {"park": park}, {"environment.air_bearing.drag_nms": 0.15})
     shove(trial.fly_to(0.1), 12)
-    assert trial.fly_to(3).rate_deg_s() < 3
+    assert trial.fly_to(7).rate_deg_s() < 0.5
     rates = trial.sampled(trial.rate_deg_s, 0.05)
     result = trial.finish()
     assert (max(rates) < 5, rates[-1] < 0.5, result.passed) == (park, park, park)
