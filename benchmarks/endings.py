@@ -1,6 +1,7 @@
 """Ends runs on the emulated rigs in every way and phase, and watches the table's true motion.
 
     python benchmarks/endings.py [--cases 300] [--seed 1] [--unprotected] [--only CASE]
+                                 [--rigs wheel-table twin-table]
 
 Each table has a random imbalance, differs from its model, and starts near where it hangs. It flies
 random slews, and stores momentum as it holds them, until something ends the run. It is watched for
@@ -15,6 +16,7 @@ import random
 import re
 import signal
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -27,8 +29,10 @@ from fsw import events
 from fsw.control.gain_schedule import Laws
 from fsw.events import Event
 from fsw.maths import quaternion
+from fsw.vehicle.tuning import Tuning
 from precess.assembly.user_laws import UserLaws
 from precess.assembly.user_stages import UserControl
+from precess.assembly.vehicle import build_vehicle
 from precess.rig.backend import RigBackend
 from precess.rig.file import load_rig
 from precess.scenario.laws import ControlSettings
@@ -85,9 +89,9 @@ class Outcome:
         return at_rest and self.peak_tilt_deg <= LIMIT_DEG
 
 
-def draw(number: int, seed: int) -> Case:
+def draw(number: int, seed: int, rigs: Sequence[str] = RIGS) -> Case:
     chance = random.Random(f"{seed}/{number}")
-    rig = chance.choice(RIGS)
+    rig = chance.choice(rigs)
     scenario = precess.load(rig)
     sideways, azimuth = chance.uniform(0, 20e-6), chance.uniform(0, math.tau)
     below = math.exp(chance.uniform(math.log(20e-6), math.log(200e-6)))
@@ -100,33 +104,39 @@ def draw(number: int, seed: int) -> Case:
     start = lean * axis + [chance.uniform(-swing, swing) for _ in range(3)]
     weight = scenario.environment.air_bearing.mass_kg * 9.81 * math.hypot(*offset)
     torque = weight * math.sin(lean + math.radians(STEEPEST_SLEW_DEG))
-    duration = min(40.0, MOST_STORED * scenario.cluster.momentum_nms / torque)
+    stored = MOST_STORED * scenario.wheel_momentum() * (1.0 if scenario.cluster else 0.5)
+    duration, free = min(40.0, stored / torque), scenario.spacecraft.free_mask()
     times = [0.0, *(chance.uniform(0, duration) for _ in range(chance.randint(0, 3)))]
     changes = {
         "seed": number,
         "duration_s": duration,
         "environment.air_bearing.offset_m": offset,
-        "initial.quaternion": quaternion.from_rotation_vector(tuple(start.tolist())),
-        "timeline": [{"at_s": at, "slew": {"quaternion": _target(chance)}} for at in sorted(times)],
+        "initial.quaternion": quaternion.from_rotation_vector(tuple((start * free).tolist())),
+        "timeline": [
+            {"at_s": at, "slew": {"quaternion": _target(chance, free)}} for at in sorted(times)
+        ],
         "expect": {},
     }
     (phase,) = chance.choices(list(PHASES), list(PHASES.values()))
     direction = np.array([chance.gauss(0, 1) for _ in range(3)])
     direction = tuple((direction / np.linalg.norm(direction)).tolist())
-    cause = chance.choice([c for c in CAUSES if c != "law raises" or phase == "flight"])
-    unit, share = chance.randint(1, 4), chance.random()
+    causes = [each for each in CAUSES if scenario.cluster or not each.startswith("gimbal")]
+    cause = chance.choice([each for each in causes if each != "law raises" or phase == "flight"])
+    unit, share = chance.randint(1, scenario.unit_count()), chance.random()
     changes["truth"] = {
         "inertia_scale": [chance.uniform(0.9, 1.1) for _ in range(3)],
-        "momentum_nms": scenario.cluster.momentum_nms * chance.uniform(0.97, 1.03),
+        "momentum_nms": scenario.wheel_momentum() * chance.uniform(0.97, 1.03),
         "servo_bandwidth_scale": chance.uniform(0.85, 1.15),
     }
+    if scenario.spacecraft.is_single_axis():  # it cannot hang askew
+        offset = (0.0, 0.0, -below)
     return Case(number, rig, offset, phase, cause, unit, share, changes, direction)
 
 
-def _target(chance: random.Random) -> tuple[float, ...]:
+def _target(chance: random.Random, free: tuple[float, ...]) -> tuple[float, ...]:
     lean = math.radians(STEEPEST_SLEW_DEG) * math.sqrt(chance.random())
     azimuth, yaw = chance.uniform(0, math.tau), chance.uniform(-math.pi, math.pi)
-    tilting = (lean * math.cos(azimuth), lean * math.sin(azimuth), 0.0)
+    tilting = (free[0] * lean * math.cos(azimuth), free[1] * lean * math.sin(azimuth), 0.0)
     return quaternion.turned(quaternion.from_euler((0.0, 0.0, yaw)), tilting)
 
 
@@ -150,7 +160,11 @@ def _strike(case: Case, session: Session) -> None:
     elif case.cause == "signal":
         signal.raise_signal(signal.SIGINT)
     elif case.phase == "flight" and case.cause in ("interlock", "law raises"):
-        push = 0.3 * session.scenario.cluster.momentum_nms * np.array(case.direction)
+        push = (
+            0.3
+            * Tuning(build_vehicle(session.scenario), lead=True).torque
+            * np.array(case.direction)
+        )
         _swap_the_law(session, FaultyLaw(push if case.cause == "interlock" else None))
     elif case.cause == "interlock":  # the IMU drops out for half a second
         rig.devices["imu"].alive = False
@@ -197,7 +211,7 @@ def fly(case: Case, protected: bool = True, log: str | None = None) -> Outcome:
     )
     world, session = backend.emulated.world, Session(scenario, backend, log)
     path, began, stored = [], {}, [0.0]
-    wheel = scenario.cluster.momentum_nms
+    wheel = scenario.wheel_momentum()
 
     def sample() -> None:
         plant = world.plant()
@@ -220,7 +234,8 @@ def fly(case: Case, protected: bool = True, log: str | None = None) -> Outcome:
             stack.enter_context(patch("precess.rig.interlocks.tilt_at_rest", return_value=0.0))
         stack.enter_context(Runner(False, None)).fly(session)
     ended, plant = world.time, world.plant()
-    rate, fastest = np.linalg.norm(plant.rate), max(backend.emulated.wheel_momenta()) / wheel
+    rate = np.linalg.norm(plant.rate)
+    fastest = max(map(abs, backend.emulated.wheel_momenta())) / wheel
     for step in range(round(AFTERMATH_S / 0.1)):
         plant.advance_to(ended + 0.1 * step)
         up = quaternion.vertical(plant.attitude)
@@ -270,17 +285,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--cases", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--rigs", nargs="+", default=RIGS, help="Examples to draw from.")
     parser.add_argument("--unprotected", action="store_true")
     parser.add_argument("--only", type=int, nargs="+", help="Fly these, each with a log.")
     parser.add_argument("--matching", default="", help="Fly the cases whose line has this pattern.")
     options = parser.parse_args()
     if options.only:
         for number in options.only:
-            case = draw(number, options.seed)
+            case = draw(number, options.seed, options.rigs)
             outcome = fly(case, not options.unprotected, f"ending-{number}.mcap")
             print(describe(outcome), *outcome.said, sep="\n      ")
         return
-    cases, outcomes = [draw(number, options.seed) for number in range(1, options.cases + 1)], []
+    numbers, outcomes = range(1, options.cases + 1), []
+    cases = [draw(number, options.seed, options.rigs) for number in numbers]
     cases = [case for case in cases if re.search(options.matching, str(case))]
     with multiprocessing.Pool() as pool:
         for outcome in pool.imap(partial(fly, protected=not options.unprotected), cases):

@@ -193,9 +193,11 @@ def test_the_interlock_leaves_the_wheels_time_to_brake(early, monkeypatch):
 
 @pytest.mark.parametrize("fault", ["stuck", "degraded", "runaway", "silent"])
 def test_an_injected_fault_is_found_and_the_wheel_then_helps_to_park(fault):
-    trial = flight(WHEELS, 2, [slew(8, 0, 0), inject("wheel1", fault)], {"park": True})
+    timeline = [slew(0, 0, 40) | {"at_s": 2}, inject("wheel3", fault, 2.2)]
+    timeline[1]["inject"] |= {"effectiveness": 0.3} if fault == "degraded" else {}
+    trial = flight(WHEELS, 6, timeline, {"park": True})
     result = trial.finish()
-    assert ("wheel1", fault) in trial.detections()
+    assert ("wheel3", fault) in trial.detections()
     assert result.passed and ends_safely(trial)
 
 
