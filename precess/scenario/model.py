@@ -44,7 +44,15 @@ from precess.scenario.wheels import ReactionWheelSettings
 from precess.scenario.world import EnvironmentSettings, TruthSettings
 from precess.scenario.zero_momentum import zero_momentum_angles
 
-OUTLINE_KEYS = ("name", "duration_s", "spacecraft", "cluster", "wheels", "torquer")
+
+class Outline(Settings):
+    """The part of a scenario that says what the vehicle is made of."""
+
+    name: str = "scenario"
+    spacecraft: SpacecraftSettings
+    cluster: ClusterSettings | None = None
+    wheels: ReactionWheelSettings | None = None
+    torquer: TorquerSettings | None = None
 
 
 class Scenario(Settings):
@@ -88,8 +96,8 @@ class Scenario(Settings):
         return self.model_dump(mode="json", exclude_none=True) | {"truth": self.truth.given()}
 
     def outline(self) -> dict[str, Any]:
-        """The part of `resolved` that says what the vehicle is made of."""
-        return self.model_dump(mode="json", exclude_none=True, include=set(OUTLINE_KEYS))
+        """The keys of `resolved` that an `Outline` has."""
+        return self.model_dump(mode="json", exclude_none=True, include=set(Outline.model_fields))
 
     def cycles(self) -> int:
         return max(1, round(self.duration_s * self.rate_hz))

@@ -15,7 +15,7 @@ from fsw.events import COMMAND, DETECTION, PHASE, RESTORED, Event
 from precess.assembly.vehicle import build_vehicle
 from precess.inputs.loading import validate
 from precess.log.derived import rows_with_derived, with_derived
-from precess.scenario.model import OUTLINE_KEYS, Scenario
+from precess.scenario.model import Outline, Scenario
 
 Array = NDArray[np.float64]
 Row = Mapping[str, float]
@@ -42,10 +42,11 @@ class Standing:
 
 class History:
     def __init__(self, scenario: Mapping[str, Any], columns: Sequence[str], source: str) -> None:
-        outline = {key: scenario[key] for key in OUTLINE_KEYS if key in scenario}
-        settings = validate(outline, Scenario, f"{source}: its scenario")
-        self.name = settings.name
-        self.vehicle = build_vehicle(settings)
+        given = {key: scenario[key] for key in Outline.model_fields if key in scenario}
+        outline = validate(given, Outline, f"{source}: its scenario")
+        self.name = outline.name
+        # Unchecked as a whole: the sections left out here may be what made it valid.
+        self.vehicle = build_vehicle(Scenario.model_construct(**dict(outline)))
         self.stored_columns = list(columns)
         self.columns = with_derived(columns)
         self._rows = np.empty((MAX_ROWS, len(self.columns)))
@@ -107,14 +108,21 @@ class History:
             if event.time > time:
                 break
             known = findings.setdefault(event.unit, [])
-            if _restores(event):  # of the whole unit, whichever half was named
-                number = event.unit.removeprefix("gimbal").removeprefix("wheel")
-                findings |= {f"gimbal{number}": [], f"wheel{number}": []}
+            if _restores(event):
+                findings |= {name: [] for name in self._restored_with(event.unit)}
             elif RESTORED.matches(event):
                 known[:] = [name for name in known if name != "silent"]
             elif event.name != "not_following":  # it only says that a finding may come
                 known.append(event.name)
         return findings
+
+    def _restored_with(self, device: str) -> list[str]:
+        """A CMG of fixed speed is restored as a whole, whichever half was named."""
+        for index, unit in enumerate(self.vehicle.cluster.units):
+            halves = [unit_name("gimbal", index), unit_name("wheel", index)]
+            if device in halves and unit.wheel is None:
+                return halves
+        return [device]
 
 
 def _restores(event: Event) -> bool:

@@ -37,11 +37,16 @@ class LivePage:
         self._notice.content = panels.notice(text)
 
     def begin(self, history: History) -> None:
+        """A run with the same columns as the last one keeps the plots that were chosen."""
+        requests = self._requests
         if self._run is not None:
-            self._run[1].remove()
-            self._run[2].remove()
+            earlier, scene, plots = self._run
+            scene.remove()
+            plots.remove()
+            if earlier.columns == history.columns:
+                requests = plots.selection()[1:]
         scene = VehicleScene(self._server.scene, history.vehicle)
-        self._run = history, scene, PlotPanel(self._server.gui, history, self._requests)
+        self._run = history, scene, PlotPanel(self._server.gui, history, requests)
         self._text.content, self._written = "", None
 
     def show(self, moment: float) -> None:

@@ -38,14 +38,14 @@ class PlotPanel:
         self._panel.set_width(380)
 
     def selection(self) -> list[str]:
+        """The span, and then each plot's choice."""
         return [self._span.value, *(plot.choice.value for plot in self._plots)]
 
     def show(self, row: Row) -> None:
-        times, span = self._history["t_s"], _SPANS[self._span.value]
-        end = min(times[-1], max(row["t_s"] + span / 2, times[0] + span))
-        window = slice(np.searchsorted(times, end - span), np.searchsorted(times, end, "right"))
+        times = self._history["t_s"]
+        limits = _time_limits(times[0], times[-1], row["t_s"], _SPANS[self._span.value])
         for plot in self._plots:
-            plot.show(self._history, window, row)
+            plot.show(self._history, limits, row)
 
     def remove(self) -> None:
         self._panel.remove()
@@ -60,7 +60,6 @@ class _Plot:
         self._chart = gui.add_uplot(
             (np.zeros(1), np.zeros(1)),
             ({}, {}),
-            scales={"x": {"time": False}, "later": {"range": (0.0, 1.0)}},
             axes=({**_AXIS, "size": 22}, {**_AXIS, "size": 56, "space": 20}),
             legend={"show": False},
             cursor={"show": False},
@@ -69,7 +68,9 @@ class _Plot:
         )
         self._legend = gui.add_html("")
 
-    def show(self, history: History, window: slice, row: Row) -> None:
+    def show(self, history: History, limits: tuple[float, float], row: Row) -> None:
+        first, last = np.searchsorted(history["t_s"], limits)
+        window = slice(max(0, first - 1), last + 1)
         names = self._choices[self.choice.value]
         lines = list(zip(names, itertools.cycle(colours.LINES)))
         times, values = outline(
@@ -85,8 +86,17 @@ class _Plot:
             *series,
             {"scale": "later", "fill": "#e9ecf1b0", "width": 0, "points": {"show": False}},
         )
+        # Left to viser, the time axis drifts off the data in a browser that falls behind.
+        self._chart.scales = {"x": {"time": False, "range": limits}, "later": {"range": (0.0, 1.0)}}
         self._chart.data = (times, *values, later)
         self._legend.content = panels.legend([(*line, row[line[0]]) for line in lines])
+
+
+def _time_limits(first: float, last: float, now: float, span: float) -> tuple[float, float]:
+    """Round the present. They move in steps, since each move makes the browser build a new plot."""
+    step = 2.0 ** math.floor(math.log2(max(min(span, last - first), 1.0) / 8.0))
+    end = step * math.ceil(min(last, max(now + span / 2, first + span)) / step)
+    return float(max(first, end - span - step)), float(max(end, first + step))
 
 
 def outline(times: Array, values: Array) -> tuple[Array, Array]:

@@ -33,6 +33,12 @@ POINTS = """([name, axis, direction]) => {
 CURVES = """() => Object.fromEntries(Object.values(window.__viserTestpoints.uplots).flatMap(
     ({chart}) => chart.series.map((line, n) => [line.label, Array.from(chart.data[n] ?? [])])
 ))"""
+IN_VIEW = """() => Object.values(window.__viserTestpoints.uplots).every(({chart}) => {
+    const {data, scales} = chart;
+    const [times, line] = data, fits = (value, {min, max}) => min <= value && value <= max;
+    const filled = times.at(-1) - times[0] > 0.8 * (scales.x.max - scales.x.min);
+    return filled && times.every(t => fits(t, scales.x)) && line.every(y => fits(y, scales.y));
+})"""
 COLOUR = "name => Array.from(window.__viserSceneTree.getState()[name].message.props.colors)"
 
 
@@ -149,6 +155,8 @@ def assert_shows_the_fault(page, record):
     assert_points(page, "/run/body/unit1/turning", 0, body.apply(spin))
     red, green, _ = page.evaluate(COLOUR, "/run/body/unit2/turning/gimbal")[:3]
     assert red > 2 * green
+    wait_until(lambda: page.evaluate(CURVES).get("t_s", [0])[-1] == run["t_s"][-1])
+    page.wait_for_function(IN_VIEW, polling=100)
     curves = page.evaluate(CURVES)
     assert np.ptp(curves["control_surface_z"]) > 0
     for column in ("t_s", "error_deg", "control_surface_z", "gimbal4_rad"):

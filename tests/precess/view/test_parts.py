@@ -24,6 +24,7 @@ from precess.view.server import serving  # noqa: E402
 
 RELEASED = Path(__file__).parents[2] / "released"
 WHEELS = {"axes": [[1, 0, 0], [0, 1, 0], [0, 0, 1]], "max_momentum_nms": 10, "max_torque_nm": 1}
+NARROW = {"cluster.travel_deg": [20, 70], "initial.gimbal_deg": [45] * 4}  # no zero momentum
 TABLE = {"spacecraft.free_axes": ["z"], "cluster.geometry": {"kind": "twin"}, "timeline": []}
 
 
@@ -52,6 +53,7 @@ def parts_shown(server, page, history):
     ("example", "changes", "parts", "second_plot"),
     [
         ("roll-60", {"wheels": WHEELS}, {"gimbal": 4, "wheel": 7, "momentum": 1}, "gimbalN_rad"),
+        ("roll-60", NARROW, {"gimbal": 4, "wheel": 4, "momentum": 1}, "gimbalN_rad"),
         ("reaction-wheels", {}, {"wheel": 4, "momentum": 1}, "wheelN_nms"),
         ("lee-case-1", {"timeline": []}, {"torque": 1}, "torquer_cmd_A_nm"),
         ("roll-60", TABLE, {"gimbal": 2, "wheel": 2, "momentum": 1, "bearing": 1}, "gimbalN_rad"),
@@ -99,6 +101,20 @@ def test_health_in_a_log_is_what_the_status_said_at_the_time(tmp_path):
             seen.add(str(standing))
     assert seen == {"ok", "silent, off", "runaway, off"}
     assert [unit.health for unit in said[-1].units] == ["ok"] * 4
+
+
+def test_a_commanded_wheel_and_its_gimbal_are_restored_apart(tmp_path):
+    timeline = [
+        {"at_s": 0, "inject": {"unit": "gimbal1", "fault": "runaway", "duration_s": 1}},
+        {"at_s": 0, "inject": {"unit": "wheel1", "fault": "silent"}},
+        {"at_s": 1.5, "restore": {"unit": "gimbal1"}},
+    ]
+    changes = {"duration_s": 1.6, "timeline": timeline, "expect": {}}
+    run = precess.run(precess.load("variable-speed", changes), log=tmp_path / "run.mcap")
+    history, _ = read_history(run.log)
+    before, after = (history.standings(history.row_at(time)) for time in (1.4, 1.6))
+    assert (before["gimbal1"].finding, before["wheel1"].finding) == ("runaway", "silent")
+    assert (after["gimbal1"].grade, after["wheel1"].finding) == ("ok", "silent")
 
 
 def test_a_long_log_is_thinned_evenly_and_says_so(tmp_path, monkeypatch):
