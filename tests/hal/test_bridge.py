@@ -152,6 +152,13 @@ def test_an_esc_is_not_told_to_turn_backwards():
     assert "swap two of the motor's leads" in motor.fault
 
 
+def test_such_an_esc_is_refused_for_a_reaction_wheel():
+    board = Board(spec=wire.ChannelSpec(wire.WHEEL | wire.MEASURED | wire.ONE_WAY, 0, 10.0, 0.01))
+    motor = board.motor(replace(DUTY, flywheel=True, reversing=True), encoder_counts=None)
+    with pytest.raises(AbortError, match="must turn both ways"):
+        motor.connect()
+
+
 def test_the_imus_frame_must_be_the_rig_files():
     board = Board()
     board.firmware.add_imu(None, "ned")

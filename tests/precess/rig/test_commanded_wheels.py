@@ -245,3 +245,15 @@ def test_the_tools_find_and_jog_reaction_wheels(tmp_path):
     assert jogged["emulated_momentum_nms"] == pytest.approx(-0.0008 * 20 * math.pi, rel=0.02)
     refused = command("rig", "calibrate", WHEELS, "--rig", rig, "--emulate", "--out", "new.yaml")
     assert refused.returncode == 2 and "precess identify" in refused.stderr
+
+
+def test_it_starts_and_settles_on_drives_whose_speed_loops_lag():
+    trial = flight(WHEELS, 6, [slew(4, 0, 20)], {"checks.wiggle": True})
+
+    def lag(shaft, drive):
+        shaft.drive = lambda speed, *_: drive(speed, abs(speed - shaft.speed()) / 0.05)
+
+    for shaft in trial.rig.shafts.values():
+        lag(shaft, shaft.drive)
+    result = trial.finish()
+    assert (result.aborted, result.detections) == ("", []) and result.final_error_deg < 0.1
