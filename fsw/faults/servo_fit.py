@@ -137,6 +137,9 @@ class ServoFit:
         kalman.diffuse(INTEGRAL, self._integral * self._integral)
         self._read_back()
 
+    def is_calibrated(self) -> bool:
+        return self._measured is not None
+
     def sigma(self, state: int) -> float:
         return math.sqrt(max(self.filter.variance(state), 0.0))
 

@@ -11,6 +11,9 @@ from fsw.maths.vector import clip
 DRIFT: Final = 0.4  # sigmas a span that show nothing
 ALARM: Final = 20.0  # sigmas, summed over spans
 PROOF: Final = 20.0  # the logarithm of the likelihood ratio; neighbouring spans are not independent
+FIRST_PROOF: Final = (
+    40.0  # in a run's first trial: until the drive is learned, share and load look alike
+)
 MOST_TELLING: Final = 0.7  # of one span, for a gimbal that crosses its play upsets a few in a row
 LONGEST_TRIAL: Final = 400  # spans
 SIGMAS: Final = 3.0
@@ -30,6 +33,7 @@ class Weakness:
         self._play = play
         self._travel = 0.0  # since it last turned round
         self._rival: ServoFit | None = fit.with_share_open()
+        self._proof = PROOF if fit.is_calibrated() else FIRST_PROOF
         self._cusum = 0.0
         self._evidence = 0.0
         self._spans = 0
@@ -75,7 +79,7 @@ class Weakness:
         change, doubt = abs(share - believed), SIGMAS * rival.sigma(SHARE)
         # A gimbal that rattles in its play fits neither, and then the better fit means nothing.
         plain = change * self._demand > rival.least_visible()
-        if self._evidence > PROOF and plain and change - doubt > LEAST * believed:
+        if self._evidence > self._proof and plain and change - doubt > LEAST * believed:
             self.fit, self._rival = rival, None
             rival.assume_share(share)
             return share
@@ -94,4 +98,5 @@ class Weakness:
             self._cusum = 0.0
             if self._rival is None:
                 self._rival, self._evidence, self._spans = fit.with_share_open(), 0.0, 0
+                self._proof = PROOF
             fit.reopen()

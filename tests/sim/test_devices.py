@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from faulty import ROLL, UNWATCHED, fly, inject, said, scenario, vectors
 
+import precess
 from fsw.commands import Fault
+from fsw.ports import Demands
 from precess.session.backend import Simulation
 
 IDEAL = UNWATCHED | {"sensors": {}}
@@ -98,3 +100,29 @@ def test_noise_steps_and_delay_are_as_declared():
     assert np.degrees(noise.std(axis=0)) == pytest.approx([0.01] * 3, rel=0.05)
     counts = result["gimbal1_meas_rad"][5:] / math.tau * 4096
     assert counts == pytest.approx(np.round(result["gimbal1_rad"][:-5] / math.tau * 4096))
+
+
+@pytest.mark.parametrize(
+    ("fault", "powered", "torque"),
+    [
+        (Fault("wheel", 0, "stuck"), True, 0.0),
+        (Fault("wheel", 0, "stuck"), False, -0.02),
+        (Fault("wheel", 0, "degraded", effectiveness=0.3), True, 0.03 - 0.02),
+        (Fault("wheel", 0, "runaway"), True, -0.2 - 0.02),
+        (Fault("wheel", 0, "runaway", torque=0.15), True, 0.15 - 0.02),
+        (Fault("wheel", 0, "runaway"), False, -0.02),
+        (Fault("wheel", 0, "silent"), True, -0.02),
+        (Fault("wheel", 0, "spin_down", spin_down_time=8.0), False, -4 / 8),
+    ],
+)
+def test_the_torque_of_a_broken_wheel_that_is_told_a_tenth_of_a_newton_metre(
+    fault, powered, torque
+):
+    changes = {"truth.units": {"wheel_friction": 0.1}, "initial.wheel_nms": [2, 0, 0, 0]}
+    simulation, demands = Simulation(precess.load("reaction-wheels", changes)), Demands(4)
+    demands.units[0].wheel_torque, demands.units[0].wheel_powered = 0.1, powered
+    simulation.devices.write(demands)
+    assert simulation.devices.inject(fault) == ""
+    simulation.devices.write(demands)
+    simulation.plant.advance_to(1.0)
+    assert simulation.plant.cmgs[0].momentum == pytest.approx(2 + torque)

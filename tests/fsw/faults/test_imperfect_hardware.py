@@ -18,7 +18,7 @@ PRESETS = {REFERENCE: "spacecraft", TABLE: "bench", "canopen-pyramid": "bench"}
 
 
 # Long delays, slow drives, low modes, and gimbals that rattle in their play.
-@pytest.mark.parametrize("number", [1, 6, 7, 31, 38, 55, 56, 707, 916])
+@pytest.mark.parametrize("number", [1, 6, 7, 31, 38, 55, 56, 292, 707, 916])
 def test_a_sample_of_the_campaign_raises_no_finding(number):
     campaign = load_campaign("imperfect-hardware")
     flown = campaign.scenarios(campaign.draw(number))[""].changed({"duration_s": 35})

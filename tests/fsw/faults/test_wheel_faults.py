@@ -1,5 +1,7 @@
 """Faults of commanded wheels, on a plant with friction, noise and delay that nobody declared."""
 
+import re
+
 import numpy as np
 import pytest
 from faulty import UNWATCHED, found, inject, modes, said
@@ -236,3 +238,25 @@ def test_an_ideal_imu_is_not_frozen_while_the_wheels_rest_in_their_stiction():
     assert resting.detections == []
     frozen = fly(WHEELS, 3, [inject(0.01, "imu", "frozen"), SLEW | {"at_s": 0.1}])
     assert found(frozen)[0] == ("imu", "frozen")
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "changes", "capacity"),
+    [
+        (WHEELS, THREE, 1),
+        (WHEELS, TABLE | {"wheels.axes": [[0, 3, 4]]}, 0.8),
+        (
+            VARIABLE,
+            TABLE | {"cluster.geometry": {"kind": "twin"}, "cluster.wheel_torque_nm": None},
+            8,
+        ),
+    ],
+    ids=["three wheels", "one tilted wheel", "twin"],
+)
+def test_saturation_is_foretold_and_then_found_about_the_free_axes(vehicle, changes, capacity):
+    result = fly(vehicle, 30, [], changes | {"environment.torque_nm": [0, 0, capacity / 20]})
+    warning = next(event for event in result.events if event.name == "saturating")
+    left = float(re.search(r"about (\d+) s", warning.message)[1])
+    assert warning.time + left == pytest.approx(20, abs=2.5)
+    assert found(result) == [("vehicle", "momentum_saturated")]
+    assert 20 < result.detections[0].at_s < 26
