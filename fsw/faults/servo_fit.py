@@ -92,6 +92,9 @@ class ServoFit:
         self._rested = 0
         weights = [demand, -spans.acceleration, -slope, -side, load, 1.0, 0.0]
         self._learn(weights, miss, spans.demand_noise(noise, self._lag) ** 2, dt)
+        if not self.fits:  # a corner that is barely above zero winds up through a long standstill
+            seen = self._seen_integral
+            self._seen_integral = clip(seen + miss, min(seen, 0.0), max(seen, 0.0))
         return True
 
     def clear_integral(self) -> None:

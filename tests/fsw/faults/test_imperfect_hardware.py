@@ -31,6 +31,11 @@ def test_a_fit_that_has_gone_wrong_disables_no_gimbal(number):
     assert imperfect_faults.endure(number, seed=1)["disabled"] == 0
 
 
+def test_a_gimbal_that_creeps_at_the_edge_of_its_friction_for_minutes_is_not_stuck():
+    campaign = load_campaign("imperfect-hardware")
+    assert precess.run(campaign.scenarios(campaign.draw(233))[""]).detections == []
+
+
 @pytest.mark.parametrize("example", PRESETS)
 @pytest.mark.parametrize("fault", ["stuck", "runaway"])
 def test_a_broken_gimbal_is_disabled_within_300_ms(example, fault):
