@@ -17,10 +17,9 @@ import re
 import signal
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from unittest.mock import patch
 
 import numpy as np
 
@@ -222,6 +221,8 @@ def fly(case: Case, protected: bool = True, log: str | None = None) -> Outcome:
     def follow(event: Event) -> None:
         if events.PHASE.matches(event):
             began[event.name] = world.time
+            if not protected:  # compiled code cannot be patched
+                backend._phases._interlocks.looking_ahead = False
             stored[0] = math.hypot(*world.plant().inertial_momentum[:2]) / wheel
             if event.name == case.phase:
                 delay = case.share * LENGTHS_S.get(case.phase, scenario.duration_s)
@@ -229,10 +230,8 @@ def fly(case: Case, protected: bool = True, log: str | None = None) -> Outcome:
 
     sample()
     session.record.listeners.append(follow)
-    with ExitStack() as stack, suppress(ZeroDivisionError):
-        if not protected:
-            stack.enter_context(patch("precess.rig.interlocks.tilt_at_rest", return_value=0.0))
-        stack.enter_context(Runner(False, None)).fly(session)
+    with Runner(False, None) as runner, suppress(ZeroDivisionError):
+        runner.fly(session)
     ended, plant = world.time, world.plant()
     rate = np.linalg.norm(plant.rate)
     fastest = max(map(abs, backend.emulated.wheel_momenta())) / wheel

@@ -54,7 +54,7 @@ class AgileGuidance(Guidance):
         self._mean_torque = tuning.torque  # of the latest approach
         self._envelope = EnvelopeReach()
         self._wheel_torque = WheelTorqueReach()
-        self._approach = Approach(-math.inf, 1.0, zeros(), zeros(), zeros())
+        self._approach = self._over = Approach(-math.inf, 1.0, zeros(), zeros(), zeros())
         self._new_target = False
 
     def retune(self, closing_gain: float) -> None:
@@ -62,6 +62,7 @@ class AgileGuidance(Guidance):
 
     def restart(self, state: State, reference: Reference) -> None:
         reference.arriving, self._new_target = False, True
+        self._approach = self._over
 
     def guide(self, state: State, health: Health, reference: Reference) -> None:
         if reference.arriving:

@@ -155,6 +155,7 @@ class GuidanceManager:
         ):
             return None
         self._restart = False  # guidance will only have to hold the target, or to carry on
+        self._agile.restart(state, self.reference)  # but not along an approach from before the plan
         self.reference.timed = True
         return follower.rates
 

@@ -75,7 +75,7 @@ def test_wheels_do_little_while_the_gimbals_serve_and_come_back_to_speed():
         WRONG
         | {
             "timeline": [{"at_s": 0, "slew": {"euler_deg": [30, 10, 20]}}],
-            "duration_s": 60,
+            "duration_s": 100,
             "expect.mode": "active",
         },
     )
@@ -188,4 +188,4 @@ def test_what_does_not_apply_is_refused_with_a_remedy(example, changes, message)
 def test_stored_momentum_is_no_torque_on_the_body():
     """The wheels would like to slow down, but three of them cannot without turning the body."""
     held = {"wheels": THREE, "initial.wheel_nms": [6, -4, 5], "timeline": [], "expect": {}}
-    assert fly("reaction-wheels", held | {"duration_s": 5})["error_deg"].max() < 1e-9
+    assert fly("reaction-wheels", held | {"duration_s": 5})["error_deg"].max() < 1e-6

@@ -22,12 +22,13 @@ def test_two_viewers_each_get_the_rows_of_the_log_with_none_left_out(tmp_path):
         looks = [(one.watch(), other.watch()) for _ in range(6)]
     log = precess.read_log(tmp_path / "run.mcap")
     for seen in zip(*looks, strict=True):
-        assert seen[0][0]["columns"] == log.columns
+        columns = seen[0][0]["columns"]
+        assert [*columns, "roll_deg", "pitch_deg", "yaw_deg"] == log.columns
         assert seen[0][0]["scenario"]["cluster"] == log.scenario["cluster"]
-        rows = np.frombuffer(b"".join(rows for _, rows, _ in seen)).reshape(-1, len(log.columns))
+        rows = np.frombuffer(b"".join(rows for _, rows, _ in seen)).reshape(-1, len(columns))
         first = np.searchsorted(log["t_s"], rows[0, 0])
         assert len(rows) >= 5
-        np.testing.assert_array_equal(rows, log.values[first : first + len(rows)])
+        np.testing.assert_array_equal(rows, log.values[first : first + len(rows), : len(columns)])
     target = [log[f"target_q{part}"][-1] for part in "wxyz"]
     np.testing.assert_allclose(target, [0.5**0.5, 0.5**0.5, 0, 0], atol=1e-12)
 

@@ -179,13 +179,12 @@ class Pushing:
 
 @pytest.mark.requirement("R9")
 @pytest.mark.parametrize("early", [True, False])
-def test_the_interlock_leaves_the_wheels_time_to_brake(early, monkeypatch):
-    if not early:
-        monkeypatch.setattr("precess.rig.interlocks.tilt_at_rest", lambda *_: 0.0)
+def test_the_interlock_leaves_the_wheels_time_to_brake(early):
     laws = UserLaws(control=Pushing())
     weightless = laws.overrides() | {"environment": {}}
     rig = {"park": True, "limits.body_rate_deg_s": 40}
     trial = flight(WHEELS, 8, [], rig, weightless, laws=laws)
+    trial.when("flight", lambda: setattr(trial.backend._phases._interlocks, "looking_ahead", early))
     trial.when("shut_down", lambda: trial.send(stop={"now": True}), after_s=2.5)
     assert ("must brake now" if early else "tilts by 25.") in trial.finish().aborted
     assert (20 < max(trial.tilts) < 25) == early
