@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
+from fsw.maths.vector import Vec3
 from precess.inputs.errors import SectionsError
 from precess.scenario.laws import GuidanceSettings, SteeringSettings
 from precess.scenario.vehicle import ClusterSettings, InitialSettings, SpacecraftSettings
@@ -22,8 +21,14 @@ def check_enough_actuators(
         inputs = cluster.count() * (2 if cluster.wheel_torque_nm else 1)
         if inputs + (len(wheels.axes) if wheels else 0) < sum(free):
             raise SectionsError("cluster.geometry", f"has too few units for three axes; {remedy}")
-    elif wheels and np.linalg.matrix_rank(np.array(wheels.unit_axes()) * free, 1e-3) < sum(free):
+    elif wheels and _rank(wheels.unit_axes(), free) < sum(free):
         raise SectionsError("wheels.axes", f"cannot turn the body about every free axis; {remedy}")
+
+
+def _rank(axes: list[Vec3], free: Vec3) -> int:
+    import numpy as np  # slow to load, and few scenarios need it
+
+    return int(np.linalg.matrix_rank(np.array(axes) * free, 1e-3))
 
 
 def check_laws_apply(
