@@ -62,6 +62,9 @@ class UnitState:
         self.spin, transverse = self.axes_at(self.servo.angle)
         self.direction, self.column = scale(self.spin, ratio), scale(transverse, ratio)
 
+    def half_range(self) -> float:
+        return 0.5 * (self.highest_ratio - self.lowest_ratio)
+
     def middle_ratio(self) -> float:
         return 0.5 * (self.lowest_ratio + self.highest_ratio)
 

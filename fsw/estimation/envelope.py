@@ -81,7 +81,7 @@ class EnvelopeReach:
             if health.units[unit.index].working:
                 hull.add_disc(unit.mount.gimbal_axis, abs(unit.momentum_ratio))
             elif health.units[unit.index].wheel_working:
-                hull.add_segment(unit.spin, 0.5 * (unit.highest_ratio - unit.lowest_ratio))
+                hull.add_segment(unit.spin, unit.half_range())
         return wheel * hull.reach(scale(held, 1.0 / wheel), direction)
 
 

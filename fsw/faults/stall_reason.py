@@ -107,8 +107,7 @@ def _blockage(state: State, health: Health) -> tuple[str, str] | None:
 
 
 def _wheel_limit(unit: UnitState, effectiveness: float) -> str:
-    half_range = 0.5 * (unit.highest_ratio - unit.lowest_ratio)
-    if abs(unit.momentum_ratio - unit.middle_ratio()) > NEARLY * half_range:
+    if abs(unit.momentum_ratio - unit.middle_ratio()) > NEARLY * unit.half_range():
         return "the end of its range"
     if abs(unit.wheel_rate - unit.wheel_offset) > NEARLY * effectiveness * unit.max_wheel_rate:
         return "its torque limit"

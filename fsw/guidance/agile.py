@@ -23,6 +23,7 @@ from fsw.maths.vector import (
     unit_vector,
     zeros,
 )
+from fsw.momentum.stored import stored_momentum
 from fsw.vehicle.health import Health
 from fsw.vehicle.tuning import Tuning
 
@@ -134,7 +135,7 @@ class AgileGuidance(Guidance):
         if not cluster.units:
             return math.inf
         total, inertia = state.total_momentum(), norm(load)
-        held = sub(sub(total, cluster.fixed_momentum(health)), transform(state.inertia, carried))
+        held = stored_momentum(state, health, total, carried)
         reach = self._envelope.reach(cluster, health, held, scale(load, -1.0 / inertia))
         reach = max(ENVELOPE_SHARE * reach, 0.1 * cluster.wheel_momentum)
         swing = SWING_SHARE * self._mean_torque / (norm(cross(axis, total)) + 1e-30)

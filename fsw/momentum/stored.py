@@ -15,7 +15,7 @@ def stored_momentum(state: State, health: Health, total: Vec3, target_rate: Vec3
     A slew only lends momentum to the body, so it does not count. All is in body axes.
     """
     in_body = transform(state.inertia, target_rate)
-    return sub(sub(total, in_body), state.cluster.fixed_momentum(health))
+    return sub(sub(total, state.cluster.fixed_momentum(health)), in_body)
 
 
 def capacity(state: State, health: Health) -> float:
@@ -25,5 +25,5 @@ def capacity(state: State, health: Health) -> float:
         if health.units[unit.index].working:
             total += abs(unit.momentum_ratio)
         elif health.units[unit.index].wheel_working:
-            total += 0.5 * (unit.highest_ratio - unit.lowest_ratio)
+            total += unit.half_range()
     return 0.25 * total * state.cluster.wheel_momentum

@@ -7,7 +7,8 @@ from fsw.estimation.state import State
 from fsw.guidance.rate_limit import top_speed, wary_speed
 from fsw.guidance.reference import Reference
 from fsw.maths.quaternion import angle, between, to_body, to_rotation_vector
-from fsw.maths.vector import add_scaled, cap_norm, clip, norm, scale, sub, transform
+from fsw.maths.vector import add_scaled, cap_norm, clip, norm, scale
+from fsw.momentum.stored import stored_momentum
 from fsw.steering.bounded import Input
 from fsw.steering.look_ahead import SHRINK_SHARE, SLACK, Goal, LookAhead
 from fsw.steering.metric import Metric
@@ -95,7 +96,7 @@ class Funnel:
             rate = cap_norm(rate, top_speed(self._limit, target_speed))
             if not reference.moving and norm(rate) > 0.0:
                 stay = min(self._max_rate * angle(to_go) / norm(rate), stay)
-        held = sub(sub(total, cluster.fixed_momentum(health)), transform(state.inertia, rate))
+        held = stored_momentum(state, health, total, rate)
         return Goal(
             scale(held, 1.0 / cluster.wheel_momentum),
             rate,

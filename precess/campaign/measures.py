@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from fsw.events import MODE, STALLED, Event
+from fsw.events import MODE, Event
 from fsw.flight import FlightSoftware
 from fsw.maths.vector import norm
 from fsw.modes import SAFE
@@ -67,7 +67,7 @@ def measure(
         "detections": len(result.detections),
         "false_alarms": sum(_is_false(found, injections) for found in result.detections),
         "disabled": scenario.gimbal_count() - flight.health.working_count() - shut_down,
-        "stalls": sum(STALLED.matches(event) for event in result.events),
+        "stalls": len(result.stalls),
         "went_safe": bool(safe),
         "safe_at_s": max(safe, default=math.inf),
         **_first_detection(result.detections, injections),
